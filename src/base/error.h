@@ -1,0 +1,43 @@
+/* Inside the library a function that can fail returns false and fills an Error, which is never NULL. */
+#ifndef PP_BASE_ERROR_H
+#define PP_BASE_ERROR_H
+
+#include <pipeprep/common.h>
+
+#include <stdatomic.h>
+
+#define PP_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+typedef pipeprep_error Error;
+
+PP_PRINTF(3) void pp_set_error(Error *error, pipeprep_status status, const char *format, ...);
+
+/* Appends the system's words for `code`. */
+PP_PRINTF(4) void pp_set_system_error(Error *error, pipeprep_status status, int code, const char *format, ...);
+
+/* Puts "PLACE: " before the message. */
+PP_PRINTF(2) void pp_locate_error(Error *error, const char *format, ...);
+
+/* Macros, so that compilers and analysers see that `return FAIL(...)` is false. */
+#define FAIL(...) (pp_set_error(__VA_ARGS__), false)
+#define FAIL_SYSTEM(...) (pp_set_system_error(__VA_ARGS__), false)
+#define FAIL_AT(...) (pp_locate_error(__VA_ARGS__), false)
+#define FAIL_FORMAT(error, ...) FAIL(error, PIPEPREP_ERROR_FORMAT, __VA_ARGS__)
+#define FAIL_USAGE(error, ...) FAIL(error, PIPEPREP_ERROR_USAGE, __VA_ARGS__)
+#define FAIL_LIMIT(error, ...) FAIL(error, PIPEPREP_ERROR_LIMIT, __VA_ARGS__)
+#define FAIL_MEMORY(error) FAIL(error, PIPEPREP_ERROR_MEMORY, "out of memory")
+
+/* Long loops poll this, so that a cancelled run ends promptly. `stop` may be NULL. */
+static inline bool pp_keep_going(const atomic_bool *stop, Error *error)
+{
+    return !stop || !atomic_load_explicit(stop, memory_order_relaxed) ||
+           FAIL(error, PIPEPREP_ERROR_CANCELLED, "cancelled");
+}
+
+/* Ends a public function: hands `error` to a caller who asked for it. */
+pipeprep_status pp_conclude(bool succeeded, const Error *error, pipeprep_error *callers);
+
+/* Copies a caller's struct that starts with its size. Fields that an older caller lacks become zero. */
+bool pp_copy_sized(void *ours, size_t our_size, const void *theirs, Error *error);
+
+#endif

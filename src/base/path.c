@@ -1,0 +1,85 @@
+#include "base/path.h"
+
+#include "base/text.h"
+
+const char *pp_path_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+Bytes pp_path_folder(const char *path)
+{
+    const size_t length = (size_t)(pp_path_name(path) - path);
+    return (Bytes){(const uint8_t *)path, length > 1 ? length - 1 : length};
+}
+
+const char *pp_path_extension(const char *path)
+{
+    const char *name = pp_path_name(path);
+    const char *dot = strrchr(name, '.');
+    return dot ? dot : name + strlen(name);
+}
+
+bool pp_path_has_extension(const char *path, const char *extensions)
+{
+    const char *extension = pp_path_extension(path);
+    for (Bytes rest = bytes_of(extensions); rest.size;) {
+        const Bytes candidate = pp_before(rest, ' ');
+        if (pp_equal_folded(candidate, extension))
+            return true;
+        rest = bytes_from(rest, MIN(candidate.size + 1, rest.size));
+    }
+    return false;
+}
+
+void pp_path_push(Buffer *path, Bytes name)
+{
+    if (path->size && name.size && path->data[path->size - 1] != '/')
+        pp_append_byte(path, '/');
+    pp_append(path, name);
+}
+
+void pp_path_pop(Buffer *path)
+{
+    while (path->size > 1 && path->data[path->size - 1] == '/')
+        pp_buffer_truncate(path, path->size - 1);
+    const char *name = pp_path_name(buffer_text(path));
+    if (path->size == 0 || strcmp(name, ".") == 0 || strcmp(name, "..") == 0)
+        pp_path_push(path, bytes_of(".."));
+    else
+        pp_buffer_truncate(path, pp_path_folder(buffer_text(path)).size);
+}
+
+bool pp_path_next(Bytes *rest, Bytes *component)
+{
+    while (rest->size && rest->data[0] == '/')
+        *rest = bytes_from(*rest, 1);
+    *component = pp_before(*rest, '/');
+    *rest = bytes_from(*rest, component->size);
+    return component->size > 0;
+}
+
+const char *pp_path_below(const char *path, Bytes folder)
+{
+    if (strncmp(path, (const char *)folder.data, folder.size) != 0)
+        return NULL;
+    const char *rest = path + folder.size;
+    if (*rest == '/')
+        return rest + 1;
+    return !*rest || bytes_equal(folder, bytes_of("/")) ? rest : NULL;
+}
+
+Bytes pp_path_common(Bytes folder, Bytes other)
+{
+    size_t shared = 1;
+    for (size_t i = 1; i <= MIN(folder.size, other.size); i++) {
+        const int ours = i < folder.size ? folder.data[i] : '/';
+        const int theirs = i < other.size ? other.data[i] : '/';
+        if (ours != theirs)
+            break;
+        if (ours == '/')
+            shared = i;
+    }
+    return bytes_slice(folder, 0, shared);
+}

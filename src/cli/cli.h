@@ -1,0 +1,15 @@
+/* The commands. They use the library's public API and nothing else of it. */
+#ifndef PP_CLI_CLI_H
+#define PP_CLI_CLI_H
+
+#include "arguments.h"
+
+enum { EXIT_DONE = 0, EXIT_SOME_FAILED = 1, EXIT_USAGE = 2 };
+
+int run_convert(const Arguments *arguments);
+int run_filter(const Arguments *arguments);
+int run_info(const Arguments *arguments);
+int run_verify(const Arguments *arguments);
+int run_render(const Arguments *arguments);
+
+#endif

@@ -1,0 +1,49 @@
+/* The inner loops, once for each instruction set.
+ *
+ * Audio travels as one channel or a pair: `right` is NULL for a single channel. Only the FFT needs aligned buffers. */
+#ifndef PP_DSP_KERNELS_H
+#define PP_DSP_KERNELS_H
+
+#include "dsp/fft_plan.h"
+#include "dsp/pcm.h"
+
+#include <pipeprep/converter.h>
+
+/* Room for xxHash's streaming state, whose type each level compiles for itself. */
+typedef struct {
+    _Alignas(64) unsigned char state[640];
+} Hasher;
+
+typedef struct {
+    pipeprep_cpu level;
+    size_t lanes;
+
+    /* Frames [first, first + count) of `channel`, and of the next one if `right` is given. */
+    void (*unpack)(const Pcm *pcm, unsigned channel, size_t first, size_t count, float *left, float *right);
+
+    /* Forward transform, real gain for each bin, inverse transform: in place on plan->size points, which makes a
+     * cyclic convolution. `gains` is in the order that pp_fft_arrange_gains() gives. */
+    void (*filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right);
+    void (*filter_single)(const FftPlan *plan, const float *gains, float *samples);
+
+    /* Both return the largest magnitude. */
+    float (*copy_with_peak)(float *to, const float *from, size_t count);
+    float (*peak)(const float *samples, size_t count);
+
+    /* Writes sample * gain + TPDF dither, interleaved, and returns the generator's next state.
+     * No product may exceed DITHER_PEAK by more than half an LSB. */
+    uint32_t (*dither)(const float *left, const float *right, size_t count, float gain, uint32_t state, int16_t *pcm);
+
+    /* XXH3, 64 bits. */
+    uint64_t (*hash)(Bytes bytes, uint64_t seed);
+    void (*hash_begin)(Hasher *hasher);
+    void (*hash_add)(Hasher *hasher, Bytes bytes);
+    uint64_t (*hash_end)(const Hasher *hasher);
+} Kernels;
+
+/* The best that this processor runs, up to `ceiling`. */
+const Kernels *pp_kernels(pipeprep_cpu ceiling);
+
+extern const Kernels pp_kernels_scalar, pp_kernels_baseline, pp_kernels_avx2, pp_kernels_avx512;
+
+#endif

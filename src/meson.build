@@ -1,0 +1,153 @@
+private_include = [public_include, include_directories('.')]
+
+math = cc.find_library('m', required: false)
+# xxHash is compiled in from its header, once for each instruction set, so it is not linked.
+xxhash = dependency('libxxhash', version: '>= 0.8').partial_dependency(compile_args: true, includes: true)
+library_dependencies = [
+  math,
+  xxhash,
+  dependency('threads'),
+  dependency('sndfile'),
+  dependency('wavpack', version: '>= 5.0'),
+  dependency('libzip'),
+  dependency('zlib'),
+]
+
+# Only the AVX2 and AVX-512 kernels may fuse a multiply with an add. All else must round alike on every processor.
+unfused = ['-ffp-contract=off']
+fused = ['-ffp-contract=fast', '-mfma']
+levels = {'baseline': unfused + ['-DLANES=4']}
+if host_machine.cpu_family() == 'x86_64'
+  levels += {
+    'avx2': fused + ['-DLANES=8', '-mavx2'],
+    'avx512': fused + ['-DLANES=16', '-mavx512bw', '-mavx512dq', '-mavx512vbmi'],
+  }
+endif
+
+level_objects = []
+foreach level, flags : levels
+  level_objects += static_library(
+    level,
+    'dsp/vector/convolve.c',
+    'dsp/vector/streams.c',
+    c_args: flags,
+    include_directories: private_include,
+    dependencies: xxhash,
+    gnu_symbol_visibility: 'hidden',
+    pic: true,
+  ).extract_all_objects(recursive: false)
+endforeach
+
+sources = files(
+  'base/arena.c',
+  'base/buffer.c',
+  'base/error.c',
+  'base/escape.c',
+  'base/list.c',
+  'base/map.c',
+  'base/path.c',
+  'base/text.c',
+  'base/warnings.c',
+  'os/input.c',
+  'os/output.c',
+  'os/system.c',
+  'dsp/circle.c',
+  'dsp/continuation.c',
+  'dsp/convolver.c',
+  'dsp/fft_plan.c',
+  'dsp/kernels.c',
+  'dsp/prediction.c',
+  'dsp/real_fft.c',
+  'dsp/scalar.c',
+  'filter/band_limit.c',
+  'filter/butterworth.c',
+  'filter/compensation.c',
+  'filter/householder.c',
+  'filter/least_squares.c',
+  'filter/player.c',
+  'filter/plot.c',
+  'filter/tap_text.c',
+  'filter/taps.c',
+  'wav/aiff.c',
+  'wav/flac.c',
+  'wav/layout.c',
+  'wav/markers.c',
+  'wav/riff.c',
+  'wav/rifx.c',
+  'wav/sndfile_decoder.c',
+  'wav/source.c',
+  'wav/tag.c',
+  'wav/wave.c',
+  'wav/wavpack_decoder.c',
+  'wav/wrapper.c',
+  'sample/click.c',
+  'sample/converter.c',
+  'sample/design.c',
+  'sample/encode.c',
+  'sample/json.c',
+  'sample/loops.c',
+  'sample/measure.c',
+  'sample/performance.c',
+  'sample/prepare.c',
+  'sample/render.c',
+  'sample/sample.c',
+  'sample/tap_file.c',
+  'sample/track.c',
+  'instrument/definition.c',
+  'instrument/gzip.c',
+  'instrument/ini.c',
+  'instrument/organ.c',
+  'instrument/sfz.c',
+  'instrument/sfz_scanner.c',
+  'set/batch.c',
+  'set/convert.c',
+  'set/definitions.c',
+  'set/depfile.c',
+  'set/existing.c',
+  'set/gather.c',
+  'set/groups.c',
+  'set/instruments.c',
+  'set/manifest.c',
+  'set/naming.c',
+  'set/package.c',
+  'set/path_list.c',
+  'set/pipeline.c',
+  'set/plan.c',
+  'set/resolver.c',
+  'set/run.c',
+  'set/samples.c',
+  'set/shard.c',
+  'set/tree.c',
+  'set/verify.c',
+)
+
+# The program and the tests link this, whichever kinds of library are installed.
+internal_library = static_library(
+  'pipeprep-internal',
+  sources,
+  objects: level_objects,
+  c_args: unfused + ['-DPIPEPREP_VERSION="@0@"'.format(meson.project_version())],
+  include_directories: private_include,
+  dependencies: library_dependencies,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+
+public_library = library(
+  'pipeprep',
+  objects: [internal_library.extract_all_objects(recursive: false), level_objects],
+  dependencies: library_dependencies,
+  version: meson.project_version(),
+  soversion: 0,
+  install: true,
+)
+
+pipeprep_dep = declare_dependency(link_with: public_library, include_directories: public_include)
+meson.override_dependency('pipeprep', pipeprep_dep)
+
+import('pkgconfig').generate(
+  public_library,
+  description: 'Prepares pipe-organ sample sets for playback',
+)
+
+subdir('cli')

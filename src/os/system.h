@@ -1,0 +1,35 @@
+/* The clock, the processors and large blocks of memory. */
+#ifndef PP_OS_SYSTEM_H
+#define PP_OS_SYSTEM_H
+
+#include "base/error.h"
+
+#include <pthread.h>
+
+/* Memory for audio: aligned for any vector, and kept from file to file, because a fresh page costs more than the
+ * arithmetic on it. A zeroed Block is empty. */
+typedef struct {
+    void *data;
+    size_t capacity;
+} Block;
+
+/* Growing loses the content. */
+bool pp_block_reserve(Block *block, uint64_t size, Error *error);
+
+/* For content of unknown length: keeps the first `kept` bytes, and at least doubles. */
+bool pp_block_grow(Block *block, uint64_t size, size_t kept, Error *error);
+void pp_block_free(Block *block);
+
+/* Seconds on a clock that never steps. */
+double pp_now(void);
+
+/* The CPUs in the affinity mask. */
+unsigned pp_cpu_count(void);
+
+/* Starts a thread that takes no signals, so that they reach the program's own threads. */
+bool pp_thread_start(pthread_t *thread, void *(*run)(void *), void *argument, Error *error);
+
+/* Waits for the condition, or for a twentieth of a second. */
+void pp_wait_briefly(pthread_cond_t *condition, pthread_mutex_t *mutex);
+
+#endif

@@ -1,0 +1,147 @@
+#include "sample/click.h"
+
+#include "dsp/dither.h"
+
+#include <math.h>
+
+enum {
+    ORDER = MAX_PREDICTION_ORDER,
+    HEARD_REACH = LISTEN_REACH - 32, /* what is left after the player's response */
+    HEARD = 2 * HEARD_REACH,
+    NEAR = 224, /* the frames on each side of the point in which a click is looked for */
+    SHORTEST_RUN = 8
+};
+
+/* The whitening goes no deeper than this, in LSB^2: the noise of 16 bits hides whatever lies below. */
+#define NOISE_FLOOR 0.25
+#define LEAST_CLICK 2.0 /* LSB */
+
+static void read_route(const void *context, ptrdiff_t first, size_t count, Planes to)
+{
+    const Route *route = context;
+    const ptrdiff_t start = route->loop.start, length = (ptrdiff_t)route->loop.end + 1 - start;
+    if (route->path != PATH_JUMP) {
+        route->signal.read(route->signal.context, start + first + (route->path == PATH_THROUGH_END ? length : 0), count,
+                           to);
+        return;
+    }
+    for (size_t done = 0, part; done < count; done += part) {
+        const ptrdiff_t within = ((first + (ptrdiff_t)done) % length + length) % length;
+        part = MIN(count - done, (size_t)(length - within));
+        route->signal.read(route->signal.context, start + within, part, planes_at(to, (ptrdiff_t)done));
+    }
+}
+
+Signal pp_route_signal(const Route *route)
+{
+    return (Signal){read_route, route};
+}
+
+static void read_planes(const void *planes, ptrdiff_t first, size_t count, Planes to)
+{
+    planes_copy(to, planes_at(*(const Planes *)planes, first), count);
+}
+
+Signal pp_planes_signal(const Planes *planes)
+{
+    return (Signal){read_planes, planes};
+}
+
+bool pp_path_is_played(pipeprep_loop loop, Path path, size_t frames)
+{
+    return path == PATH_JUMP ||
+           (path == PATH_THROUGH_START ? loop.start >= SHORTEST_RUN : frames - loop.end > SHORTEST_RUN);
+}
+
+typedef struct {
+    Signal signal;
+    float gain, noise;
+} Dithering;
+
+static void add_noise(float *samples, size_t count, const Dithering *dithering, uint32_t seed)
+{
+    /* Each number comes from its own index, so the loop has no chain in it. Two halves make the triangle. */
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t mixed = (seed + i) * LCG_0;
+        mixed = (mixed ^ mixed >> 15) * LCG_1;
+        mixed ^= mixed >> 16;
+        const int32_t triangle = (int32_t)(mixed >> 16) - (int32_t)(mixed & 0xFFFF);
+        samples[i] = samples[i] * dithering->gain + (float)triangle * dithering->noise;
+    }
+}
+
+/* In LSB, with the same noise every time, so that two versions differ only by what was done to them. */
+static void read_dithered(const void *context, ptrdiff_t first, size_t count, Planes to)
+{
+    const Dithering *dithering = context;
+    dithering->signal.read(dithering->signal.context, first, count, to);
+    add_noise(to.left, count, dithering, (uint32_t)first);
+    if (to.right)
+        add_noise(to.right, count, dithering, (uint32_t)first + LISTEN_WINDOW);
+}
+
+static void hear(const Listener *listener, Signal signal, bool is_dithered, size_t reach, float heard[2][HEARD])
+{
+    /* A triangle from -1 to 1 has power 1/6; dither and rounding together have 1/4. */
+    const Dithering dithering = {signal, (float)(1 / listener->lsb), is_dithered ? 0 : sqrtf(1.5f) / 65536};
+    pp_convolve(&listener->design->player, (Signal){read_dithered, &dithering}, -(ptrdiff_t)reach, 2 * reach,
+                (Planes){heard[0], listener->is_pair ? heard[1] : NULL}, listener->scratch);
+}
+
+/* The largest prediction error from frame ORDER on. `count` - ORDER is a multiple of 32. */
+static double largest_surprise(const Predictor *predictor, const float *samples, size_t count)
+{
+    typedef float Quad __attribute__((vector_size(16)));
+    enum { QUADS = 8, RUN = 4 * QUADS };
+    float largest = 0;
+    for (size_t first = ORDER; first < count; first += RUN) {
+        Quad errors[QUADS] = {0};
+        for (size_t k = 0; k <= ORDER; k++) {
+            const float weight = (float)predictor->error_filter[k];
+#pragma GCC unroll 8
+            for (size_t i = 0; i < QUADS; i++) {
+                Quad quad;
+                memcpy(&quad, samples + first + 4 * i - k, sizeof quad);
+                errors[i] += weight * quad;
+            }
+        }
+        largest = MAX(largest, pp_kernels_baseline.peak((const float *)errors, RUN));
+    }
+    return largest;
+}
+
+static Predictor fit_predictor(const float *heard)
+{
+    double tapered[HEARD], lags[ORDER + 1];
+    for (size_t i = 0; i < HEARD; i++) {
+        /* Close to a Hann window, without the cosine. */
+        const double position = ((double)i + 0.5) / HEARD_REACH - 1, arch = 1 - position * position;
+        tapered[i] = heard[i] * arch * arch * (1 - 0.45 * position * position);
+    }
+    for (size_t lag = 0; lag <= ORDER; lag++)
+        lags[lag] = pp_dot(tapered, tapered + lag, HEARD - lag);
+    lags[0] += NOISE_FLOOR * HEARD;
+    return pp_predictor_from_lags(lags, ORDER);
+}
+
+void pp_expect(const Listener *listener, Signal ideal, Expectation *expectation)
+{
+    float heard[2][HEARD];
+    hear(listener, ideal, false, HEARD_REACH, heard);
+    for (size_t channel = 0; channel <= listener->is_pair; channel++) {
+        expectation->predictor[channel] = fit_predictor(heard[channel]);
+        expectation->loudest[channel] =
+            fmax(largest_surprise(&expectation->predictor[channel], heard[channel], HEARD), LEAST_CLICK);
+    }
+}
+
+double pp_click_db(const Listener *listener, const Expectation *expectation, Signal played, bool is_dithered)
+{
+    float heard[2][HEARD];
+    hear(listener, played, is_dithered, NEAR, heard);
+    double worst = 1e-3;
+    for (size_t channel = 0; channel <= listener->is_pair; channel++)
+        worst = fmax(worst, largest_surprise(&expectation->predictor[channel], heard[channel], 2 * (size_t)NEAR) /
+                                expectation->loudest[channel]);
+    return 20 * log10(worst);
+}

@@ -1,0 +1,51 @@
+/* How much a click stands out where a player passes a loop point.
+ *
+ * The ideal is the source, played along the same path and then filtered. A click is what a listener cannot predict, so
+ * both versions go through the player's response, gain the dither's noise, and lose whatever linear prediction of the
+ * ideal can explain. The click is how far the largest remainder near the point exceeds the ideal's largest. */
+#ifndef PP_SAMPLE_CLICK_H
+#define PP_SAMPLE_CLICK_H
+
+#include "dsp/prediction.h"
+#include "sample/design.h"
+#include "wav/markers.h"
+
+/* An added click above this is reported. */
+#define AUDIBLE_CLICK_DB 6.0
+
+enum { LISTEN_WINDOW = 2 * LISTEN_REACH };
+
+typedef enum { PATH_JUMP, PATH_THROUGH_START, PATH_THROUGH_END, PATH_COUNT } Path;
+
+/* A signal as a player meets it. Frame 0 is the first after the jump, the loop's first, or the first after the loop. */
+typedef struct {
+    Signal signal;
+    pipeprep_loop loop;
+    Path path;
+} Route;
+
+Signal pp_route_signal(const Route *route);
+
+/* Whether a player can take the path for long enough to hear it as anything but the file's own start or end. */
+bool pp_path_is_played(pipeprep_loop loop, Path path, size_t frames);
+
+typedef struct {
+    const Design *design;
+    float *scratch; /* for the design's convolvers */
+    bool is_pair;
+    double lsb; /* the output's step, with full scale 1 */
+} Listener;
+
+typedef struct {
+    Predictor predictor[2];
+    double loudest[2]; /* in LSB */
+} Expectation;
+
+/* Both listen from frame -LISTEN_REACH of the signal, for LISTEN_WINDOW frames. */
+void pp_expect(const Listener *listener, Signal ideal, Expectation *expectation);
+double pp_click_db(const Listener *listener, const Expectation *expectation, Signal played, bool is_dithered);
+
+/* A signal of the frames in memory around `planes`, which must reach as far as it is read. */
+Signal pp_planes_signal(const Planes *planes);
+
+#endif

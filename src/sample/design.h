@@ -1,0 +1,40 @@
+/* One filter, ready to run. */
+#ifndef PP_SAMPLE_DESIGN_H
+#define PP_SAMPLE_DESIGN_H
+
+#include "dsp/convolver.h"
+#include "filter/band_limit.h"
+#include "filter/player.h"
+
+typedef struct {
+    Player player;
+    BandLimit limit;
+    uint32_t rate;
+} FilterSpec;
+
+/* Clicks are listened for this many frames on each side of a loop point. */
+enum { LISTEN_REACH = 416 };
+
+typedef struct {
+    FilterSpec spec;
+    Taps taps;
+    pipeprep_filter filter;
+    char warning[200];
+
+    Convolver pair, single;
+
+    /* A loop's treatment is a choice, and rounding must not tip it: the samples would then differ between levels by
+     * far more than 1 LSB. So the frames that decide it go through the baseline code at every level. */
+    Convolver probe;
+    Convolver player; /* the interpolator's response, through which a click is heard */
+} Design;
+
+/* `custom` is used for PLAYER_CUSTOM. NULL on failure. */
+Design *pp_design_new(const FilterSpec *spec, const Taps *custom, const Kernels *kernels, Error *error);
+
+/* Prepares `single`, unless that has been done. */
+bool pp_design_add_single(Design *design, Error *error);
+
+void pp_design_free(Design *design);
+
+#endif

@@ -1,0 +1,35 @@
+/* A sample in memory is the image of its converted file, so loading, reading back and saving share one form. */
+#ifndef PP_SAMPLE_SAMPLE_H
+#define PP_SAMPLE_SAMPLE_H
+
+#include "sample/prepare.h"
+
+struct pipeprep_sample {
+    pipeprep_sample_info info;
+    Buffer image; /* empty after inspecting */
+    Buffer pcm;   /* a copy of the audio, if it is not aligned in the image */
+    Markers markers;
+    Warnings warnings;
+    Player player;
+    FileId origin;
+};
+
+typedef pipeprep_sample Sample;
+
+/* Reads a whole sample file, after a look at its first bytes. `read` fetches `size` bytes from offset `at`. */
+typedef bool ReadPart(void *file, uint64_t at, void *to, size_t size, Error *error);
+bool pp_read_sample(ReadPart *read, void *file, uint64_t size, Block *room, const atomic_bool *stop, Error *error);
+
+/* The same for a path. */
+bool pp_read_sample_file(const char *path, Block *room, Bytes *content, FileId *id, const atomic_bool *stop,
+                         Error *error);
+
+/* Both return NULL on failure. */
+Sample *pp_sample_convert(const Recipe *recipe, Workspace *workspace, Prepared *prepared, Bytes file, FileId origin,
+                          Error *error);
+Sample *pp_sample_inspect(Workspace *workspace, Bytes file, const atomic_bool *stop, Error *error);
+
+/* Refuses a sample without audio, the path that the sample came from, and unless `replace` any file that exists. */
+bool pp_sample_may_write(const Sample *sample, const char *path, bool replace, Error *error);
+
+#endif

@@ -1,0 +1,10 @@
+/* The user's own taps, from text or from a mono audio file. */
+#ifndef PP_SAMPLE_TAP_FILE_H
+#define PP_SAMPLE_TAP_FILE_H
+
+#include "filter/taps.h"
+#include "os/input.h"
+
+bool pp_read_tap_file(const char *path, Taps *taps, FileId *id, Error *error);
+
+#endif

@@ -1,0 +1,88 @@
+#include "set/existing.h"
+
+#include "sample/encode.h"
+
+enum { PIECE = 1 << 15 };
+
+bool pp_existing_kind(const Plan *plan, const Item *item, FileKind *kind, Error *error)
+{
+    Buffer path = {0};
+    const bool ok = pp_output_path(plan, item, &path, error);
+    *kind = ok ? pp_file_info(buffer_text(&path)).kind : FILE_MISSING;
+    pp_buffer_free(&path);
+    return ok;
+}
+
+static bool open_output(const Plan *plan, const Item *item, InputFile *file, Error *error)
+{
+    Buffer path = {0};
+    const bool ok = pp_output_path(plan, item, &path, error) && pp_input_open(file, buffer_text(&path), error);
+    pp_buffer_free(&path);
+    return ok;
+}
+
+bool pp_existing_tag(const Plan *plan, const Item *item, Tag *tag, Error *error)
+{
+    InputFile file;
+    if (!open_output(plan, item, &file, error))
+        return false;
+    uint8_t ending[CHUNK_HEADER + TAG_SIZE];
+    const size_t size = (size_t)MIN(sizeof ending, file.info.size);
+    const bool ok = pp_input_read(&file, file.info.size - size, ending, size, error) &&
+                    pp_tag_parse_ending((Bytes){ending, size}, tag, error);
+    pp_input_close(&file);
+    return ok;
+}
+
+bool pp_existing_read(const Plan *plan, const Item *item, Block *room, Bytes *file, Error *error)
+{
+    Buffer path = {0};
+    FileId id;
+    const bool ok = pp_output_path(plan, item, &path, error) &&
+                    pp_read_sample_file(buffer_text(&path), room, file, &id, plan->stop, error);
+    pp_buffer_free(&path);
+    return ok;
+}
+
+bool pp_existing_open(const Plan *plan, Item *item, Bytes file, Source *output, Tag *tag, Error *error)
+{
+    *output = (Source){0};
+    if (!pp_check_output(plan->converter->kernels, file, tag, error) ||
+        !pp_source_open(output, file, &item->warnings, error))
+        return false;
+    item->player = tag->player;
+    item->scale = tag->scale;
+    item->frames = (uint32_t)output->pcm.frames;
+    item->channels = output->pcm.channels;
+    item->rate = output->rate;
+    return true;
+}
+
+static bool compare(const Plan *plan, const InputFile *output, const Bytes *content, TreeFile *source, Error *error)
+{
+    const uint64_t size = content ? content->size : source->size;
+    bool same = size == output->info.size;
+    for (uint64_t at = 0; same && at < size; at += PIECE) {
+        uint8_t theirs[PIECE], ours[PIECE];
+        const size_t count = (size_t)MIN(size - at, PIECE);
+        same = pp_keep_going(plan->stop, error) && pp_input_read(output, at, theirs, count, error) &&
+               (content || pp_tree_read(source, at, ours, count, error)) &&
+               memcmp(theirs, content ? content->data + at : ours, count) == 0;
+    }
+    return same;
+}
+
+bool pp_existing_matches(const Plan *plan, const Item *item, const Bytes *content, bool *matches, Error *error)
+{
+    InputFile output;
+    TreeFile source = {.plain.descriptor = -1};
+    error->status = PIPEPREP_OK;
+    *matches = false;
+    if (open_output(plan, item, &output, error)) {
+        *matches = (content || pp_tree_open(&plan->tree, item->source, &source, error)) &&
+                   compare(plan, &output, content, &source, error);
+        pp_tree_close(&source);
+        pp_input_close(&output);
+    }
+    return !is_fatal(error);
+}
