@@ -26,5 +26,8 @@ add_project_arguments(
 public_include = include_directories('include')
 
 subdir('src')
+if get_option('bench')
+  subdir('tests/bench')
+endif
 
 install_subdir('include/pipeprep', install_dir: get_option('includedir'))

@@ -13,9 +13,11 @@ enum { LONGEST_FADE = 400, MOST_NEIGHBOURS = 8 };
 /* What a treatment does at one loop point. */
 typedef enum {
     KEEP,
-    WRAP,      /* inside the loop, the filtered repeat; outside, a fade from that back to the straight audio */
-    WRAP_HARD, /* without the fade, for a source that breaks off at the point anyway */
-    BORROW     /* a crossfade to the audio around the other point, and back */
+    /* The next three put the filtered repeat inside the loop. They differ outside it, where no jump is heard. */
+    EASE,  /* the change at the point fades out, which suits the slow offset that a high-pass leaves */
+    WRAP,  /* the repeat goes on, and fades back to the straight audio */
+    CUT,   /* nothing, for a source that breaks off at the point anyway */
+    BORROW /* a crossfade to the audio around the other point, and back */
 } Remedy;
 
 typedef struct {
@@ -23,8 +25,8 @@ typedef struct {
 } Treatment;
 
 static const Treatment treatments[] = {
-    {WRAP, WRAP},      {KEEP, WRAP},      {WRAP, KEEP},      {WRAP_HARD, WRAP_HARD}, {KEEP, WRAP_HARD},
-    {WRAP_HARD, KEEP}, {WRAP, WRAP_HARD}, {WRAP_HARD, WRAP}, {KEEP, BORROW},         {BORROW, KEEP},
+    {EASE, EASE}, {WRAP, WRAP}, {KEEP, WRAP}, {WRAP, KEEP}, {CUT, CUT},     {KEEP, CUT},
+    {CUT, KEEP},  {WRAP, CUT},  {CUT, WRAP},  {KEEP, BORROW}, {BORROW, KEEP},
 };
 
 typedef struct {
@@ -93,7 +95,7 @@ static bool are_neighbours(const Mender *mender, pipeprep_loop a, pipeprep_loop 
     return false;
 }
 
-/* Loops that are still to come will get their own turn, so only earlier ones are protected here. */
+/* Later loops will get their own turn, so only earlier ones are protected here. */
 static double listen_around(const Mender *mender, size_t index, double enough)
 {
     const pipeprep_loop *loops = mender->job->loops->items;
@@ -124,6 +126,18 @@ static void blend(Planes to, Planes target, bool backwards, size_t flat, size_t 
     }
 }
 
+/* Makes the window, outside the loop, the audio as it was plus the change that the loop's outermost frame has had. */
+static void carry_change_outwards(const Mender *mender, Planes point, bool is_end)
+{
+    const ptrdiff_t outermost = is_end ? -1 : 0, first = is_end ? 0 : -(ptrdiff_t)mender->fade;
+    const Planes was = mender->saved[is_end], to = mender->window;
+    for (ptrdiff_t at = first; at < first + (ptrdiff_t)mender->fade; at++) {
+        to.left[at] = point.left[at] + (point.left[outermost] - was.left[outermost]);
+        if (to.right && point.right && was.right)
+            to.right[at] = point.right[at] + (point.right[outermost] - was.right[outermost]);
+    }
+}
+
 static void apply(const Mender *mender, pipeprep_loop loop, bool is_end, Remedy remedy)
 {
     const Planes point = planes_at(mender->job->filtered, point_of(loop, is_end));
@@ -135,7 +149,9 @@ static void apply(const Mender *mender, pipeprep_loop loop, bool is_end, Remedy 
         const size_t length = (size_t)loop.end + 1 - loop.start, reach = mender->job->listener.design->pair.reach;
         const bool whole = length <= mender->depth;
         blend(point, mender->repeat, is_end, whole ? length : reach, whole ? 0 : mender->depth - reach);
-        blend(point, mender->repeat, !is_end, 0, remedy == WRAP ? mender->fade : 0);
+        if (remedy == EASE)
+            carry_change_outwards(mender, point, is_end);
+        blend(point, remedy == EASE ? mender->window : mender->repeat, !is_end, 0, remedy == CUT ? 0 : mender->fade);
     }
 }
 
