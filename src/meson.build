@@ -13,29 +13,37 @@ library_dependencies = [
   dependency('zlib'),
 ]
 
-# Only the AVX2 and AVX-512 kernels may fuse a multiply with an add. All else must round alike on every processor.
+# Only the wide convolutions may fuse a multiply with an add. All else must round alike on every processor.
 unfused = ['-ffp-contract=off']
-fused = ['-ffp-contract=fast', '-mfma']
-levels = {'baseline': unfused + ['-DLANES=4']}
+levels = {'baseline': ['-DLANES=4']}
 if host_machine.cpu_family() == 'x86_64'
   levels += {
-    'avx2': fused + ['-DLANES=8', '-mavx2'],
-    'avx512': fused + ['-DLANES=16', '-mavx512bw', '-mavx512dq', '-mavx512vbmi'],
+    'avx2': ['-DLANES=8', '-mfma', '-mavx2'],
+    'avx512': ['-DLANES=16', '-mfma', '-mavx512bw', '-mavx512dq', '-mavx512vbmi'],
   }
 endif
 
+# On x86, GCC interleaves independent chains of instructions only when asked.
+scheduled = cc.get_id() == 'gcc' ? ['-fschedule-insns', '-fsched-pressure'] : []
+
 level_objects = []
 foreach level, flags : levels
-  level_objects += static_library(
-    level,
-    'dsp/vector/convolve.c',
-    'dsp/vector/streams.c',
-    c_args: flags,
-    include_directories: private_include,
-    dependencies: xxhash,
-    gnu_symbol_visibility: 'hidden',
-    pic: true,
-  ).extract_all_objects(recursive: false)
+  parts = {
+    'convolve': (level == 'baseline' ? unfused : ['-ffp-contract=fast']) + scheduled,
+    'listening': unfused,
+    'streams': unfused,
+  }
+  foreach part, rounding : parts
+    level_objects += static_library(
+      part + '-' + level,
+      'dsp/vector' / part + '.c',
+      c_args: flags + rounding,
+      include_directories: private_include,
+      dependencies: xxhash,
+      gnu_symbol_visibility: 'hidden',
+      pic: true,
+    ).extract_all_objects(recursive: false)
+  endforeach
 endforeach
 
 sources = files(

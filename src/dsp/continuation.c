@@ -29,7 +29,7 @@ size_t pp_continuation_scratch(size_t extent)
 }
 
 /* Fills the `extent` values after the `count` known ones. A constant offset is held, not left to die away. */
-static void predict(double *samples, size_t count, size_t extent)
+static void predict(const Kernels *kernels, double *samples, size_t count, size_t extent)
 {
     const size_t fitted = MIN(count, FITTED);
     double *const recent = samples + count - fitted, offset = 0;
@@ -37,21 +37,21 @@ static void predict(double *samples, size_t count, size_t extent)
         offset += recent[i] / (double)fitted;
     for (size_t i = 0; i < fitted; i++)
         recent[i] -= offset;
-    const Predictor predictor = pp_predictor_from_samples(recent, fitted, ORDER);
-    pp_predict(&predictor, samples + count, extent);
+    const Predictor predictor = pp_predictor_from_samples(kernels, recent, fitted, ORDER);
+    pp_predict(kernels, &predictor, samples + count, extent);
     for (size_t i = 0; i < fitted + extent; i++)
         recent[i] += offset;
 }
 
 /* The lag at which the last `length` samples before `end` differ least from earlier ones. */
-static size_t best_lag(const double *end, size_t length, size_t least, size_t most)
+static size_t best_lag(const Kernels *kernels, const double *end, size_t length, size_t least, size_t most)
 {
     const double *const last = end - length;
-    double energy = pp_dot(last - least, last - least, length), smallest = INFINITY;
+    double energy = kernels->dot(last - least, last - least, length), smallest = INFINITY;
     size_t best = least;
     for (size_t lag = least;; lag++) {
         const double *const earlier = last - lag;
-        const double difference = energy - 2 * pp_dot(last, earlier, length);
+        const double difference = energy - 2 * kernels->dot(last, earlier, length);
         if (difference < smallest) {
             smallest = difference;
             best = lag;
@@ -62,7 +62,7 @@ static size_t best_lag(const double *end, size_t length, size_t least, size_t mo
     }
 }
 
-static size_t find_repeat(const double *samples, size_t count, double *scratch)
+static size_t find_repeat(const Kernels *kernels, const double *samples, size_t count, double *scratch)
 {
     const size_t averages = count / COARSE;
     for (size_t i = 0; i < averages; i++) {
@@ -70,23 +70,24 @@ static size_t find_repeat(const double *samples, size_t count, double *scratch)
         for (size_t k = 0; k < COARSE; k++)
             scratch[i] += samples[count % COARSE + i * COARSE + k];
     }
-    const size_t near =
-        COARSE * best_lag(scratch + averages, MATCHED / COARSE, LEAST_LAG / COARSE, averages - MATCHED / COARSE);
-    return best_lag(samples + count, MATCHED, MAX(near - COARSE, LEAST_LAG), MIN(near + COARSE, count - MATCHED));
+    const size_t near = COARSE * best_lag(kernels, scratch + averages, MATCHED / COARSE, LEAST_LAG / COARSE,
+                                          averages - MATCHED / COARSE);
+    return best_lag(kernels, samples + count, MATCHED, MAX(near - COARSE, LEAST_LAG),
+                    MIN(near + COARSE, count - MATCHED));
 }
 
-static void repeat(double *samples, size_t count, size_t extent, double *scratch)
+static void repeat(const Kernels *kernels, double *samples, size_t count, size_t extent, double *scratch)
 {
-    const size_t lag = find_repeat(samples, count, scratch);
+    const size_t lag = find_repeat(kernels, samples, count, scratch);
     /* A sound that is dying away goes on dying. One that is growing stays level. */
     const double *const last = samples + count - MATCHED, *const earlier = last - lag;
-    const double energy = pp_dot(earlier, earlier, MATCHED);
-    const double gain = energy > 0 ? fmin(fmax(pp_dot(last, earlier, MATCHED) / energy, 0), 1) : 0;
+    const double energy = kernels->dot(earlier, earlier, MATCHED);
+    const double gain = energy > 0 ? fmin(fmax(kernels->dot(last, earlier, MATCHED) / energy, 0), 1) : 0;
 
     double *const difference = scratch;
     for (size_t i = 0; i < FITTED; i++)
         difference[i] = last[MATCHED - FITTED + i] - gain * earlier[MATCHED - FITTED + i];
-    predict(difference, FITTED, LEAST_LAG);
+    predict(kernels, difference, FITTED, LEAST_LAG);
     for (size_t i = 0; i < extent; i++) {
         const double left = i < LEAST_LAG ? 1 - (double)i / LEAST_LAG : 0;
         const double bridge = left > 0 ? difference[FITTED + i] * left * left * (3 - 2 * left) : 0;
@@ -94,15 +95,16 @@ static void repeat(double *samples, size_t count, size_t extent, double *scratch
     }
 }
 
-void pp_continue(const float *known, size_t count, float *invented, size_t extent, double *scratch)
+void pp_continue(const Kernels *kernels, const float *known, size_t count, float *invented, size_t extent,
+                 double *scratch)
 {
     double *const samples = scratch;
     for (size_t i = 0; i < count; i++)
         samples[i] = known[i];
     if (extent > PREDICTED_ALONE && count >= MATCHED + LEAST_LAG)
-        repeat(samples, count, extent, samples + count + extent);
+        repeat(kernels, samples, count, extent, samples + count + extent);
     else
-        predict(samples, count, extent);
+        predict(kernels, samples, count, extent);
     /* A predictor fitted to a sudden event can overshoot, and that must not cost the real audio its headroom. */
     float bound = 0;
     for (size_t i = 0; i < count; i++)

@@ -89,6 +89,9 @@ float pp_convolve(const Convolver *convolver, Signal signal, ptrdiff_t first, si
         signal.read(signal.context, first + (ptrdiff_t)done - (ptrdiff_t)convolver->lead, needed, block);
         if (needed < convolver->plan.size)
             planes_clear(planes_at(block, (ptrdiff_t)needed), convolver->plan.size - needed);
+        prefetch(to.left + done, yield * sizeof(float));
+        if (to.right)
+            prefetch(to.right + done, yield * sizeof(float));
         filter_block(convolver, block, second);
         const float left = convolver->kernels->copy_with_peak(to.left + done, valid.left, yield);
         const float right = to.right ? convolver->kernels->copy_with_peak(to.right + done, valid.right, yield) : 0;

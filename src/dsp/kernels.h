@@ -9,6 +9,8 @@
 
 #include <pipeprep/converter.h>
 
+enum { PREDICTION_RUN = 32 };
+
 /* Room for xxHash's streaming state, whose type each level compiles for itself. */
 typedef struct {
     _Alignas(64) unsigned char state[640];
@@ -33,6 +35,11 @@ typedef struct {
     /* Writes sample * gain + TPDF dither, interleaved, and returns the generator's next state.
      * No product may exceed DITHER_PEAK by more than half an LSB. */
     uint32_t (*dither)(const float *left, const float *right, size_t count, float gain, uint32_t state, int16_t *pcm);
+
+    /* These two give the same bits at every level. The second runs a short causal FIR, reading `order` samples before
+     * the first; `count` is a multiple of PREDICTION_RUN. */
+    double (*dot)(const double *a, const double *b, size_t count);
+    void (*prediction_errors)(const float *samples, size_t count, const float *filter, size_t order, float *errors);
 
     /* XXH3, 64 bits. */
     uint64_t (*hash)(Bytes bytes, uint64_t seed);

@@ -1,8 +1,8 @@
-/* Linear prediction. It uses no fused or level-specific arithmetic, so it gives the same bits at every level. */
+/* Linear prediction. It gives the same bits at every level. */
 #ifndef PP_DSP_PREDICTION_H
 #define PP_DSP_PREDICTION_H
 
-#include <stddef.h>
+#include "dsp/kernels.h"
 
 enum { MAX_PREDICTION_ORDER = 32, MAX_BURG_LENGTH = 512 };
 
@@ -12,15 +12,13 @@ typedef struct {
     double error_filter[MAX_PREDICTION_ORDER + 1];
 } Predictor;
 
-double pp_dot(const double *a, const double *b, size_t count);
-
 /* Burg's method: needs no window, and its predictions never grow without bound. The order may come out lower. */
-Predictor pp_predictor_from_samples(const double *samples, size_t count, size_t order);
+Predictor pp_predictor_from_samples(const Kernels *kernels, const double *samples, size_t count, size_t order);
 
 /* The Levinson recursion on lags 0 to `order` of an autocorrelation. */
 Predictor pp_predictor_from_lags(const double *lags, size_t order);
 
 /* Fills samples[0] to samples[count - 1] from the `order` values before them. */
-void pp_predict(const Predictor *predictor, double *samples, size_t count);
+void pp_predict(const Kernels *kernels, const Predictor *predictor, double *samples, size_t count);
 
 #endif

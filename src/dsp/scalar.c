@@ -43,6 +43,25 @@ uint32_t pp_scalar_dither(const float *left, const float *right, size_t count, f
     return state;
 }
 
+double pp_scalar_dot(const double *a, const double *b, size_t count)
+{
+    double sums[DOT_SUMS] = {0};
+    size_t i = 0;
+    for (; i + DOT_SUMS <= count; i += DOT_SUMS)
+        for (size_t k = 0; k < DOT_SUMS; k++)
+            sums[k] += a[i + k] * b[i + k];
+    return finish_dot(sums, a + i, b + i, count - i);
+}
+
+static void prediction_errors(const float *samples, size_t count, const float *filter, size_t order, float *errors)
+{
+    for (size_t i = 0; i < count; i++) {
+        errors[i] = 0;
+        for (size_t k = 0; k <= order; k++)
+            errors[i] += filter[k] * *(samples + i - k);
+    }
+}
+
 void pp_scalar_fft(const FftPlan *plan, float *re, float *im, size_t n)
 {
     if (n == 1)
@@ -157,5 +176,7 @@ const Kernels pp_kernels_scalar = {
     .copy_with_peak = copy_with_peak,
     .peak = pp_scalar_peak,
     .dither = pp_scalar_dither,
+    .dot = pp_scalar_dot,
+    .prediction_errors = prediction_errors,
     HASH_KERNELS,
 };

@@ -9,6 +9,23 @@ float pp_scalar_peak(const float *samples, size_t count);
 uint32_t pp_scalar_dither(const float *left, const float *right, size_t count, float gain, uint32_t state,
                           int16_t *pcm);
 
+double pp_scalar_dot(const double *a, const double *b, size_t count);
+
+/* A dot product keeps this many running sums. They are folded in halves, and the odd products added last. */
+enum { DOT_SUMS = 16 };
+
+static inline double finish_dot(double *sums, const double *a, const double *b, size_t count)
+{
+#pragma GCC unroll 4
+    for (size_t half = DOT_SUMS / 2; half > 0; half /= 2)
+        for (size_t k = 0; k < half; k++)
+            sums[k] += sums[k + half];
+    double rest = 0;
+    for (size_t i = 0; i < count; i++)
+        rest += a[i] * b[i];
+    return sums[0] + rest;
+}
+
 /* Decimation in frequency, leaving bin bit_reversed(p) at position p; and the inverse, which multiplies by n. */
 void pp_scalar_fft(const FftPlan *plan, float *re, float *im, size_t n);
 void pp_scalar_inverse_fft(const FftPlan *plan, float *re, float *im, size_t n);

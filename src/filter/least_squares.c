@@ -3,8 +3,8 @@
  * constraint therefore fixes the first coordinate and leaves the others to plain least squares. */
 #include "filter/least_squares.h"
 
-#include "dsp/prediction.h"
 #include "dsp/real_fft.h"
+#include "dsp/scalar.h"
 #include "filter/householder.h"
 
 #include <math.h>
@@ -51,9 +51,9 @@ static void solve(double *matrix, size_t size, size_t stride, double *x)
     for (size_t i = 0; i < size; i++) {
         double *row = matrix + i * stride;
         for (size_t j = 0; j < i; j++)
-            row[j] = (row[j] - pp_dot(row, matrix + j * stride, j)) / matrix[j * stride + j];
-        row[i] = sqrt(row[i] - pp_dot(row, row, i));
-        x[i] = (x[i] - pp_dot(row, x, i)) / row[i];
+            row[j] = (row[j] - pp_scalar_dot(row, matrix + j * stride, j)) / matrix[j * stride + j];
+        row[i] = sqrt(row[i] - pp_scalar_dot(row, row, i));
+        x[i] = (x[i] - pp_scalar_dot(row, x, i)) / row[i];
     }
     for (size_t i = size; i-- > 0;) {
         x[i] /= matrix[i * stride + i];

@@ -58,7 +58,7 @@ typedef struct {
     float gain, noise;
 } Dithering;
 
-static void add_noise(float *samples, size_t count, const Dithering *dithering, uint32_t seed)
+static void add_noise(float *samples, uint32_t count, Dithering dithering, uint32_t seed)
 {
     /* Each number comes from its own index, so the loop has no chain in it. Two halves make the triangle. */
     for (uint32_t i = 0; i < count; i++) {
@@ -66,7 +66,7 @@ static void add_noise(float *samples, size_t count, const Dithering *dithering, 
         mixed = (mixed ^ mixed >> 15) * LCG_1;
         mixed ^= mixed >> 16;
         const int32_t triangle = (int32_t)(mixed >> 16) - (int32_t)(mixed & 0xFFFF);
-        samples[i] = samples[i] * dithering->gain + (float)triangle * dithering->noise;
+        samples[i] = samples[i] * dithering.gain + (float)triangle * dithering.noise;
     }
 }
 
@@ -75,9 +75,9 @@ static void read_dithered(const void *context, ptrdiff_t first, size_t count, Pl
 {
     const Dithering *dithering = context;
     dithering->signal.read(dithering->signal.context, first, count, to);
-    add_noise(to.left, count, dithering, (uint32_t)first);
+    add_noise(to.left, (uint32_t)count, *dithering, (uint32_t)first);
     if (to.right)
-        add_noise(to.right, count, dithering, (uint32_t)first + LISTEN_WINDOW);
+        add_noise(to.right, (uint32_t)count, *dithering, (uint32_t)first + LISTEN_WINDOW);
 }
 
 static void hear(const Listener *listener, Signal signal, bool is_dithered, size_t reach, float heard[2][HEARD])
@@ -88,38 +88,27 @@ static void hear(const Listener *listener, Signal signal, bool is_dithered, size
                 (Planes){heard[0], listener->is_pair ? heard[1] : NULL}, listener->scratch);
 }
 
-/* The largest prediction error from frame ORDER on. `count` - ORDER is a multiple of 32. */
-static double largest_surprise(const Predictor *predictor, const float *samples, size_t count)
+/* The largest prediction error from frame ORDER on. */
+static double largest_surprise(const Listener *listener, const Predictor *predictor, const float *samples, size_t count)
 {
-    typedef float Quad __attribute__((vector_size(16)));
-    enum { QUADS = 8, RUN = 4 * QUADS };
-    float largest = 0;
-    for (size_t first = ORDER; first < count; first += RUN) {
-        Quad errors[QUADS] = {0};
-        for (size_t k = 0; k <= ORDER; k++) {
-            const float weight = (float)predictor->error_filter[k];
-#pragma GCC unroll 8
-            for (size_t i = 0; i < QUADS; i++) {
-                Quad quad;
-                memcpy(&quad, samples + first + 4 * i - k, sizeof quad);
-                errors[i] += weight * quad;
-            }
-        }
-        largest = MAX(largest, pp_kernels_baseline.peak((const float *)errors, RUN));
-    }
-    return largest;
+    const Kernels *kernels = listener->design->pair.kernels;
+    float filter[ORDER + 1], errors[HEARD];
+    for (size_t k = 0; k <= ORDER; k++)
+        filter[k] = (float)predictor->error_filter[k];
+    kernels->prediction_errors(samples + ORDER, count - ORDER, filter, ORDER, errors);
+    return kernels->peak(errors, count - ORDER);
 }
 
-static Predictor fit_predictor(const float *heard)
+static Predictor fit_predictor(const Kernels *kernels, const float *heard)
 {
     double tapered[HEARD], lags[ORDER + 1];
-    for (size_t i = 0; i < HEARD; i++) {
+    for (int i = 0; i < HEARD; i++) {
         /* Close to a Hann window, without the cosine. */
-        const double position = ((double)i + 0.5) / HEARD_REACH - 1, arch = 1 - position * position;
+        const double position = (i + 0.5) * (1.0 / HEARD_REACH) - 1, arch = 1 - position * position;
         tapered[i] = heard[i] * arch * arch * (1 - 0.45 * position * position);
     }
     for (size_t lag = 0; lag <= ORDER; lag++)
-        lags[lag] = pp_dot(tapered, tapered + lag, HEARD - lag);
+        lags[lag] = kernels->dot(tapered, tapered + lag, HEARD - lag);
     lags[0] += NOISE_FLOOR * HEARD;
     return pp_predictor_from_lags(lags, ORDER);
 }
@@ -129,9 +118,9 @@ void pp_expect(const Listener *listener, Signal ideal, Expectation *expectation)
     float heard[2][HEARD];
     hear(listener, ideal, false, HEARD_REACH, heard);
     for (size_t channel = 0; channel <= listener->is_pair; channel++) {
-        expectation->predictor[channel] = fit_predictor(heard[channel]);
+        expectation->predictor[channel] = fit_predictor(listener->design->pair.kernels, heard[channel]);
         expectation->loudest[channel] =
-            fmax(largest_surprise(&expectation->predictor[channel], heard[channel], HEARD), LEAST_CLICK);
+            fmax(largest_surprise(listener, &expectation->predictor[channel], heard[channel], HEARD), LEAST_CLICK);
     }
 }
 
@@ -141,7 +130,8 @@ double pp_click_db(const Listener *listener, const Expectation *expectation, Sig
     hear(listener, played, is_dithered, NEAR, heard);
     double worst = 1e-3;
     for (size_t channel = 0; channel <= listener->is_pair; channel++)
-        worst = fmax(worst, largest_surprise(&expectation->predictor[channel], heard[channel], 2 * (size_t)NEAR) /
-                                expectation->loudest[channel]);
+        worst =
+            fmax(worst, largest_surprise(listener, &expectation->predictor[channel], heard[channel], 2 * (size_t)NEAR) /
+                            expectation->loudest[channel]);
     return 20 * log10(worst);
 }

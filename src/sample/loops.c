@@ -25,7 +25,7 @@ typedef struct {
 } Treatment;
 
 static const Treatment treatments[] = {
-    {EASE, EASE}, {WRAP, WRAP}, {KEEP, WRAP}, {WRAP, KEEP}, {CUT, CUT},     {KEEP, CUT},
+    {EASE, EASE}, {WRAP, WRAP}, {KEEP, WRAP}, {WRAP, KEEP},   {CUT, CUT},     {KEEP, CUT},
     {CUT, KEEP},  {WRAP, CUT},  {CUT, WRAP},  {KEEP, BORROW}, {BORROW, KEEP},
 };
 

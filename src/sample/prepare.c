@@ -8,7 +8,7 @@
 
 /* Raised whenever a change to the signal path should make --update convert again. */
 enum { SIGNAL_PATH_REVISION = 1 };
-enum { BLOCKS_PER_POLL = 256, VECTOR_FLOATS = 16 };
+enum { FRAMES_PER_RUN = 8192, VECTOR_FLOATS = 16 };
 
 #define PLACEHOLDER_PEAK (4 / 32768.0f)
 
@@ -69,13 +69,17 @@ Tag pp_recipe_tag(const Recipe *recipe)
     return tag;
 }
 
-SourceHashes pp_source_hashes(const Kernels *kernels, const Source *source, Bytes file)
+/* A file is hashed in three parts, so that one pass over the audio serves both --update and the dither's seed. */
+static uint64_t hash_around(const Kernels *kernels, const Source *source, Bytes file, uint64_t stored_hash)
 {
-    /* In three parts, so that one pass over the audio serves both --update and the dither's seed. */
     const size_t start = (size_t)(source->stored.data - file.data);
-    const uint64_t audio = kernels->hash(source->stored, 0);
-    const uint64_t with_head = kernels->hash(bytes_slice(file, 0, start), audio);
-    return (SourceHashes){kernels->hash(bytes_from(file, start + source->stored.size), with_head), audio};
+    const uint64_t with_head = kernels->hash(bytes_slice(file, 0, start), stored_hash);
+    return kernels->hash(bytes_from(file, start + source->stored.size), with_head);
+}
+
+uint64_t pp_source_hash(const Kernels *kernels, const Source *source, Bytes file)
+{
+    return hash_around(kernels, source, file, kernels->hash(source->stored, 0));
 }
 
 bool pp_is_placeholder(const Kernels *kernels, const Pcm *pcm)
@@ -149,11 +153,16 @@ static size_t continuation_extent(const Prepared *prepared)
     return reach;
 }
 
-static bool convolve_track(const Recipe *recipe, const Track *track, const Prepared *prepared, float *scratch,
-                           float *peak, Error *error)
+/* The audio is hashed along with the first track, a run at a time, while the cache still has it. */
+static bool convolve_track(const Recipe *recipe, const Track *track, Prepared *prepared, float *scratch, float *peak,
+                           Error *error)
 {
+    const Kernels *kernels = track->kernels;
     const Convolver *convolver = track->is_pair ? &prepared->design->pair : &prepared->design->single;
-    const size_t run = convolver->hop * MAX(1, BLOCKS_PER_POLL * (size_t)1024 / convolver->plan.size);
+    const size_t run = round_up(FRAMES_PER_RUN, convolver->hop);
+    const size_t frame_size = prepared->channels * pcm_width(track->pcm->encoding);
+    Hasher hasher;
+    kernels->hash_begin(&hasher);
     *peak = 0;
     for (size_t first = 0; first < prepared->frames; first += run) {
         if (!pp_keep_going(recipe->stop, error))
@@ -161,7 +170,10 @@ static bool convolve_track(const Recipe *recipe, const Track *track, const Prepa
         const Planes to = planes_at(prepared_planes(prepared, track->channel), (ptrdiff_t)first);
         const size_t count = MIN(run, prepared->frames - first);
         *peak = fmaxf(*peak, pp_convolve(convolver, track_signal(track), (ptrdiff_t)first, count, to, scratch));
+        if (track->channel == 0)
+            kernels->hash_add(&hasher, bytes_slice(pcm_bytes(track->pcm), first * frame_size, count * frame_size));
     }
+    prepared->audio_hash = track->channel == 0 ? kernels->hash_end(&hasher) : prepared->audio_hash;
     return true;
 }
 
@@ -206,6 +218,8 @@ static bool filter_audio(const Recipe *recipe, Workspace *workspace, const Sourc
     const Kernels *kernels = recipe->converter->kernels;
     const bool placeholder = pp_is_placeholder(kernels, &source->pcm);
     prepared->tag.flags |= placeholder ? TAG_PLACEHOLDER : 0;
+    if (placeholder)
+        prepared->audio_hash = kernels->hash(pcm_bytes(&source->pcm), 0);
     const FloatMode mode = flush_denormals();
     bool ok = true;
     for (unsigned channel = 0; ok && channel < prepared->channels; channel += 2) {
@@ -219,33 +233,32 @@ static bool filter_audio(const Recipe *recipe, Workspace *workspace, const Sourc
     return ok;
 }
 
-static void describe(const Recipe *recipe, const Source *source, SourceHashes hashes, Prepared *prepared)
+static bool begin(const Recipe *recipe, const Source *source, Prepared *prepared, Error *error)
 {
-    const Converter *converter = recipe->converter;
-    const bool decoded_in_place = source->pcm.bytes == source->stored.data;
+    if (source->tag.data)
+        return FAIL_FORMAT(error, "already converted: it has a 'ppsc' chunk; convert its source instead");
     prepared->frames = source->pcm.frames;
     prepared->channels = source->pcm.channels;
     prepared->rate = source->rate;
-    prepared->audio_hash =
-        decoded_in_place ? hashes.stored_audio : converter->kernels->hash(pcm_bytes(&source->pcm), 0);
     prepared->tag = pp_recipe_tag(recipe);
-    prepared->tag.source_hash = hashes.file;
-}
-
-bool pp_prepare(const Recipe *recipe, Workspace *workspace, Source *source, SourceHashes hashes, Prepared *prepared,
-                Error *error)
-{
-    if (!pp_source_decode(source, &workspace->decoded, recipe->stop, error))
-        return false;
-    if (source->tag.data)
-        return FAIL_FORMAT(error, "already converted: it has a 'ppsc' chunk; convert its source instead");
-    describe(recipe, source, hashes, prepared);
     prepared->design = pp_converter_design(recipe->converter, recipe->player, &recipe->limit, source->rate,
                                            prepared->channels % 2, error);
     if (prepared->design && prepared->design->filter.warning)
         pp_warn(source->warnings, "%s", prepared->design->filter.warning);
     pp_layout_free(&prepared->layout);
-    return prepared->design && pp_layout_build(&prepared->layout, source, error) &&
-           gather_loops(recipe, source, prepared, error) && reserve_memory(workspace, prepared, error) &&
-           filter_audio(recipe, workspace, source, prepared, error) && warnings_ok(source->warnings, error);
+    return prepared->design && pp_layout_build(&prepared->layout, source, error);
+}
+
+bool pp_prepare(const Recipe *recipe, Workspace *workspace, Source *source, Bytes file, Prepared *prepared,
+                Error *error)
+{
+    if (!pp_source_decode(source, &workspace->decoded, recipe->stop, error) ||
+        !begin(recipe, source, prepared, error) || !gather_loops(recipe, source, prepared, error) ||
+        !reserve_memory(workspace, prepared, error) || !filter_audio(recipe, workspace, source, prepared, error))
+        return false;
+    const Kernels *kernels = recipe->converter->kernels;
+    prepared->tag.source_hash = source->pcm.bytes == source->stored.data
+                                    ? hash_around(kernels, source, file, prepared->audio_hash)
+                                    : pp_source_hash(kernels, source, file);
+    return warnings_ok(source->warnings, error);
 }

@@ -46,18 +46,14 @@ Tag pp_recipe_tag(const Recipe *recipe);
 /* Covers all that can change an output's bytes, apart from its source: the tag's settings and the recipe's loops. */
 uint64_t pp_settings_hash(const Recipe *recipe, const Tag *tag);
 
-typedef struct {
-    uint64_t file, stored_audio;
-} SourceHashes;
-
-/* Needs an open source, but no decoding. */
-SourceHashes pp_source_hashes(const Kernels *kernels, const Source *source, Bytes file);
+/* Identifies the whole file. Needs an open source, but no decoding. */
+uint64_t pp_source_hash(const Kernels *kernels, const Source *source, Bytes file);
 
 /* Whether decoded audio stays within 4/32768, which players take for a silent placeholder. */
 bool pp_is_placeholder(const Kernels *kernels, const Pcm *pcm);
 
 /* Decodes and filters an open source. */
-bool pp_prepare(const Recipe *recipe, Workspace *workspace, Source *source, SourceHashes hashes, Prepared *prepared,
+bool pp_prepare(const Recipe *recipe, Workspace *workspace, Source *source, Bytes file, Prepared *prepared,
                 Error *error);
 
 void pp_prepared_free(Prepared *prepared);

@@ -151,8 +151,7 @@ static bool append_to_image(void *image, Bytes bytes, Error *error)
 static bool convert(const Recipe *recipe, Workspace *workspace, Prepared *prepared, Source *source, Bytes file,
                     Sample *sample, Error *error)
 {
-    if (!pp_prepare(recipe, workspace, source, pp_source_hashes(recipe->converter->kernels, source, file), prepared,
-                    error))
+    if (!pp_prepare(recipe, workspace, source, file, prepared, error))
         return false;
     prepared->tag.scale = pp_choose_scale(prepared->tag.flags, prepared->tag.peak, 0);
     pp_warn_if_raised(&prepared->tag, &sample->warnings);

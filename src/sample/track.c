@@ -12,13 +12,14 @@ static void reverse(float *samples, size_t count)
 }
 
 /* The start is continued as the end is, with time running backwards. */
-static void continue_plane(float *known, size_t count, float *invented, size_t extent, bool backwards, double *scratch)
+static void continue_plane(const Track *track, float *known, size_t count, float *invented, bool backwards,
+                           double *scratch)
 {
     if (backwards)
         reverse(known, count);
-    pp_continue(known, count, invented, extent, scratch);
+    pp_continue(track->kernels, known, count, invented, track->extent, scratch);
     if (backwards)
-        reverse(invented, extent);
+        reverse(invented, track->extent);
 }
 
 static Planes take_planes(float **room, size_t count, bool is_pair)
@@ -46,9 +47,9 @@ bool pp_track_init(Track *track, const Kernels *kernels, const Pcm *pcm, unsigne
     for (unsigned backwards = 0; backwards < 2; backwards++) {
         const Planes invented = backwards ? track->before : track->after;
         kernels->unpack(pcm, channel, backwards ? 0 : pcm->frames - count, count, known.left, known.right);
-        continue_plane(known.left, count, invented.left, extent, backwards, scratch);
+        continue_plane(track, known.left, count, invented.left, backwards, scratch);
         if (known.right && invented.right)
-            continue_plane(known.right, count, invented.right, extent, backwards, scratch);
+            continue_plane(track, known.right, count, invented.right, backwards, scratch);
     }
     return true;
 }
@@ -72,4 +73,7 @@ void pp_track_read(const void *context, ptrdiff_t first, size_t count, Planes to
         else
             planes_copy(part, planes_at(track->after, at - frames), length);
     }
+    const size_t frame_size = track->pcm->channels * pcm_width(track->pcm->encoding);
+    if (end > 0 && end < frames)
+        prefetch(track->pcm->bytes + (size_t)end * frame_size, MIN(count, (size_t)(frames - end)) * frame_size);
 }

@@ -84,21 +84,24 @@ static void write_sample(const Conversion *conversion, Workspace *workspace, Ite
 }
 
 /* An output that is intact, and came from this source and these settings, also tells us the source's peak. */
-static bool survey_existing(const Conversion *conversion, Workspace *workspace, Item *item, const Recipe *recipe,
-                            Survey *survey)
+static bool survey_existing(const Conversion *conversion, Workspace *workspace, size_t index, const Source *source,
+                            Bytes file)
 {
     const Plan *plan = &conversion->run->plan;
+    Item *item = item_at(conversion, index);
+    const Recipe recipe = pp_item_recipe(plan, item);
     Error ignored;
     Tag tag;
-    Bytes file;
+    Bytes existing;
     Source output = {0};
-    const bool is_current = pp_existing_tag(plan, item, &tag, &ignored) && tag.source_hash == survey->source_hash &&
-                            tag.settings_hash == pp_recipe_tag(recipe).settings_hash &&
-                            pp_existing_read(plan, item, &workspace->existing, &file, &ignored) &&
-                            pp_existing_open(plan, item, file, &output, &tag, &ignored);
+    const bool is_current = pp_existing_tag(plan, item, &tag, &ignored) &&
+                            tag.settings_hash == pp_recipe_tag(&recipe).settings_hash &&
+                            tag.source_hash == pp_source_hash(plan->converter->kernels, source, file) &&
+                            pp_existing_read(plan, item, &workspace->existing, &existing, &ignored) &&
+                            pp_existing_open(plan, item, existing, &output, &tag, &ignored);
     pp_source_close(&output);
     if (is_current)
-        *survey = (Survey){tag.peak, tag.scale, tag.source_hash, tag.flags, false, NULL};
+        conversion->surveys[index] = (Survey){tag.peak, tag.scale, tag.source_hash, tag.flags, false, NULL};
     return is_current;
 }
 
@@ -108,17 +111,15 @@ static bool survey_source(const Conversion *conversion, Worker *worker, size_t i
     Item *item = item_at(conversion, index);
     Survey *survey = &conversion->surveys[index];
     const Recipe recipe = pp_item_recipe(&conversion->run->plan, item);
+    const bool may_skip = options->update && !options->force && !survey->is_deferred;
     Source source;
     bool ok = pp_source_open(&source, file, &item->warnings, error);
-    const SourceHashes hashes = ok ? pp_source_hashes(recipe.converter->kernels, &source, file) : (SourceHashes){0};
-    if (ok && survey->is_deferred && hashes.file != survey->source_hash)
-        ok = FAIL(error, PIPEPREP_ERROR_FILE, "the file changed during the run");
-    survey->source_hash = hashes.file;
-    const bool may_skip = options->update && !options->force && !survey->is_deferred;
-    if (ok && !(may_skip && survey_existing(conversion, &worker->workspace, item, &recipe, survey))) {
-        ok = pp_prepare(&recipe, &worker->workspace, &source, hashes, &worker->prepared, error);
-        survey->peak = worker->prepared.tag.peak;
-        survey->flags = worker->prepared.tag.flags;
+    if (ok && !(may_skip && survey_existing(conversion, &worker->workspace, index, &source, file))) {
+        const Tag *tag = &worker->prepared.tag;
+        ok = pp_prepare(&recipe, &worker->workspace, &source, file, &worker->prepared, error) &&
+             (!survey->is_deferred || tag->source_hash == survey->source_hash ||
+              FAIL(error, PIPEPREP_ERROR_FILE, "the file changed during the run"));
+        *survey = (Survey){.peak = tag->peak, .source_hash = tag->source_hash, .flags = tag->flags};
     }
     pp_source_close(&source);
     return ok;

@@ -23,10 +23,10 @@ static bool check_present(Run *run, Item *item, Error *error)
            find_fault(run, item, PIPEPREP_MISSING, error);
 }
 
-static bool check_current(const Recipe *recipe, const Tag *tag, SourceHashes hashes, Error *error)
+static bool check_current(const Recipe *recipe, const Tag *tag, uint64_t source_hash, Error *error)
 {
     const Converter *converter = recipe->converter;
-    if (tag->source_hash != hashes.file)
+    if (tag->source_hash != source_hash)
         return FAIL(error, PIPEPREP_ERROR_FILE, "the source has changed since it was converted");
     if (tag->settings_hash != pp_settings_hash(recipe, tag))
         return FAIL(error, PIPEPREP_ERROR_FILE, "the definition's loops, or pipeprep's signal path, have changed");
@@ -44,7 +44,7 @@ static bool check_measurement(const pipeprep_measurement *measured, Error *error
            FAIL_FORMAT(error, "it is up to %.1f LSB from the filtered source", measured->error_peak);
 }
 
-static bool measure(Run *run, Worker *worker, Item *item, const Recipe *recipe, Source *source, SourceHashes hashes,
+static bool measure(Run *run, Worker *worker, Item *item, const Recipe *recipe, Source *source, Bytes file,
                     Source *output, Error *error)
 {
     if (recipe->player == PLAYER_CUSTOM && recipe->converter->player != PLAYER_CUSTOM) {
@@ -52,7 +52,7 @@ static bool measure(Run *run, Worker *worker, Item *item, const Recipe *recipe, 
         return true;
     }
     pipeprep_measurement measured;
-    if (!pp_prepare(recipe, &worker->workspace, source, hashes, &worker->prepared, error))
+    if (!pp_prepare(recipe, &worker->workspace, source, file, &worker->prepared, error))
         return find_fault(run, item, PIPEPREP_FAILED, error);
     Block room = {0};
     const bool ok =
@@ -74,9 +74,9 @@ static bool compare_with_source(Run *run, Worker *worker, Item *item, Bytes file
     Warnings ignored = {0}; /* these were given when it was converted */
     bool ok = pp_source_open(&source, file, &ignored, error) || find_fault(run, item, PIPEPREP_STALE, error);
     if (ok) {
-        const SourceHashes hashes = pp_source_hashes(recipe.converter->kernels, &source, file);
-        ok = (check_current(&recipe, tag, hashes, error) || find_fault(run, item, PIPEPREP_STALE, error)) &&
-             measure(run, worker, item, &recipe, &source, hashes, output, error);
+        const uint64_t hash = pp_source_hash(recipe.converter->kernels, &source, file);
+        ok = (check_current(&recipe, tag, hash, error) || find_fault(run, item, PIPEPREP_STALE, error)) &&
+             measure(run, worker, item, &recipe, &source, file, output, error);
     }
     pp_source_close(&source);
     pp_warnings_free(&ignored);

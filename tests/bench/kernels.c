@@ -65,6 +65,9 @@ static void read_input(const void *context, ptrdiff_t first, size_t count, Plane
 {
     (void)context;
     planes_copy(to, planes_at((Planes){input[0], input[1]}, first), count);
+    prefetch(input[0] + first + count, count * sizeof(float));
+    if (to.right)
+        prefetch(input[1] + first + count, count * sizeof(float));
 }
 
 static void run_ours(void *context)

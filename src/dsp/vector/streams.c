@@ -128,5 +128,7 @@ const Kernels AT_LEVEL(pp_kernels) = {
     .copy_with_peak = copy_with_peak,
     .peak = peak,
     .dither = dither,
+    .dot = AT_LEVEL(pp_dot),
+    .prediction_errors = AT_LEVEL(pp_prediction_errors),
     HASH_KERNELS,
 };
