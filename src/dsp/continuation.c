@@ -88,11 +88,13 @@ static void repeat(const Kernels *kernels, double *samples, size_t count, size_t
     for (size_t i = 0; i < FITTED; i++)
         difference[i] = last[MATCHED - FITTED + i] - gain * earlier[MATCHED - FITTED + i];
     predict(kernels, difference, FITTED, LEAST_LAG);
-    for (size_t i = 0; i < extent; i++) {
-        const double left = i < LEAST_LAG ? 1 - (double)i / LEAST_LAG : 0;
-        const double bridge = left > 0 ? difference[FITTED + i] * left * left * (3 - 2 * left) : 0;
-        samples[count + i] = gain * samples[count + i - lag] + bridge;
+    double *const invented = samples + count;
+    for (size_t i = 0; i < LEAST_LAG; i++) {
+        const double left = 1 - (double)i / LEAST_LAG;
+        invented[i] = gain * samples[count + i - lag] + difference[FITTED + i] * left * left * (3 - 2 * left);
     }
+    for (size_t i = LEAST_LAG; i < extent; i++)
+        invented[i] = gain * samples[count + i - lag];
 }
 
 void pp_continue(const Kernels *kernels, const float *known, size_t count, float *invented, size_t extent,
@@ -106,9 +108,7 @@ void pp_continue(const Kernels *kernels, const float *known, size_t count, float
     else
         predict(kernels, samples, count, extent);
     /* A predictor fitted to a sudden event can overshoot, and that must not cost the real audio its headroom. */
-    float bound = 0;
-    for (size_t i = 0; i < count; i++)
-        bound = MAX(bound, 8 * fabsf(known[i]));
+    const double bound = 8 * kernels->peak(known, count);
     for (size_t i = 0; i < extent; i++)
         invented[i] = (float)MAX(MIN(samples[count + i], bound), -bound);
 }

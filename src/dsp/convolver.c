@@ -9,7 +9,7 @@ enum {
     /* Arrays a power of two apart would compete for the same cache sets, so the right channel starts a little late. */
     PLANE_GAP = 5 * VECTOR_FLOATS,
     /* A block this large no longer fits in L2, which costs more than its smaller share of overlap saves. */
-    ROOMY_BLOCK = 1 << 16
+    ROOMY_BLOCK = 1 << 15
 };
 
 static size_t block_size(size_t overlap, bool single, size_t run)

@@ -7,7 +7,7 @@
 
 enum { TABLE_ALIGNMENT = 16 }; /* floats */
 
-/* The points that the vector code transforms without leaving its registers. */
+/* The four vectors at which the vector code stops splitting, and starts to shuffle. */
 static size_t leaf_size(const FftPlan *plan)
 {
     return 4 * plan->lanes;

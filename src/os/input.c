@@ -7,7 +7,13 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
+
+#ifdef __linux__
+#include <linux/magic.h>
+#include <sys/vfs.h>
+#endif
 
 static const char *or_here(const char *path)
 {
@@ -121,6 +127,23 @@ bool pp_input_read(const InputFile *file, uint64_t at, void *to, size_t size, Er
         ((uint64_t)status.st_size != file->info.size || modified_at(&status) != file->modified))
         return FAIL(error, PIPEPREP_ERROR_FILE, "the file changed while it was being read");
     return true;
+}
+
+bool pp_input_is_in_memory(const InputFile *file)
+{
+#if defined(__linux__) && defined(RWF_NOWAIT)
+    for (uint64_t half = 0; half <= 2; half++) {
+        uint8_t byte;
+        struct statfs system;
+        const off_t at = (off_t)((file->info.size - 1) * half / 2);
+        if (preadv2(file->descriptor, &(struct iovec){&byte, 1}, 1, at, RWF_NOWAIT) != 1)
+            return errno != EAGAIN && fstatfs(file->descriptor, &system) == 0 && system.f_type == TMPFS_MAGIC;
+    }
+    return true;
+#else
+    (void)file;
+    return false;
+#endif
 }
 
 void pp_input_close(InputFile *file)

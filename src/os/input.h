@@ -48,6 +48,9 @@ bool pp_input_open(InputFile *file, const char *path, Error *error);
 
 /* Reads exactly `size` bytes. Reading up to the end also checks that the file has not changed since it was opened. */
 bool pp_input_read(const InputFile *file, uint64_t at, void *to, size_t size, Error *error);
+
+/* Whether reading it would leave the disk alone. False where the system cannot tell. */
+bool pp_input_is_in_memory(const InputFile *file);
 void pp_input_close(InputFile *file);
 
 /* Reads a list or a tap file, which may be a pipe. A NULL path is standard input. `id` identifies a regular file. */

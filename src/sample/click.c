@@ -84,7 +84,7 @@ static void hear(const Listener *listener, Signal signal, bool is_dithered, size
 {
     /* A triangle from -1 to 1 has power 1/6; dither and rounding together have 1/4. */
     const Dithering dithering = {signal, (float)(1 / listener->lsb), is_dithered ? 0 : sqrtf(1.5f) / 65536};
-    pp_convolve(&listener->design->player, (Signal){read_dithered, &dithering}, -(ptrdiff_t)reach, 2 * reach,
+    pp_convolve(&listener->probe->player, (Signal){read_dithered, &dithering}, -(ptrdiff_t)reach, 2 * reach,
                 (Planes){heard[0], listener->is_pair ? heard[1] : NULL}, listener->scratch);
 }
 
@@ -113,10 +113,13 @@ static Predictor fit_predictor(const Kernels *kernels, const float *heard)
     return pp_predictor_from_lags(lags, ORDER);
 }
 
-void pp_expect(const Listener *listener, Signal ideal, Expectation *expectation)
+void pp_expect(const Listener *listener, const Route *source, Expectation *expectation)
 {
-    float heard[2][HEARD];
-    hear(listener, ideal, false, HEARD_REACH, heard);
+    float window[2][LISTEN_WINDOW], heard[2][HEARD];
+    const Planes first = {window[0], listener->is_pair ? window[1] : NULL}, centre = planes_at(first, LISTEN_REACH);
+    pp_convolve(&listener->probe->filter, pp_route_signal(source), -LISTEN_REACH, LISTEN_WINDOW, first,
+                listener->scratch);
+    hear(listener, pp_planes_signal(&centre), false, HEARD_REACH, heard);
     for (size_t channel = 0; channel <= listener->is_pair; channel++) {
         expectation->predictor[channel] = fit_predictor(listener->design->pair.kernels, heard[channel]);
         expectation->loudest[channel] =

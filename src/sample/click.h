@@ -31,6 +31,7 @@ bool pp_path_is_played(pipeprep_loop loop, Path path, size_t frames);
 
 typedef struct {
     const Design *design;
+    const Probe *probe;
     float *scratch; /* for the design's convolvers */
     bool is_pair;
     double lsb; /* the output's step, with full scale 1 */
@@ -41,8 +42,8 @@ typedef struct {
     double loudest[2]; /* in LSB */
 } Expectation;
 
-/* Both listen from frame -LISTEN_REACH of the signal, for LISTEN_WINDOW frames. */
-void pp_expect(const Listener *listener, Signal ideal, Expectation *expectation);
+/* Both listen within LISTEN_REACH frames of the point. The first filters the source's route to get the ideal. */
+void pp_expect(const Listener *listener, const Route *source, Expectation *expectation);
 double pp_click_db(const Listener *listener, const Expectation *expectation, Signal played, bool is_dithered);
 
 /* A signal of the frames in memory around `planes`, which must reach as far as it is read. */

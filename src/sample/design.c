@@ -37,17 +37,22 @@ static bool design_taps(Design *design, const Taps *custom, Error *error)
     return true;
 }
 
+static bool plan_probe(Probe *probe, const Kernels *kernels, const Taps *taps, const Taps *heard)
+{
+    const size_t window = 2 * (size_t)LISTEN_REACH;
+    return pp_convolver_init(&probe->filter, kernels, taps->values, taps->count, false, window) &&
+           pp_convolver_init(&probe->player, kernels, heard->values, heard->count, false, window);
+}
+
 static bool plan_convolvers(Design *design, const Kernels *kernels, Error *error)
 {
     const Taps *taps = &design->taps;
-    const Kernels *portable = &pp_kernels_baseline;
-    const size_t window = 2 * (size_t)LISTEN_REACH;
     Taps heard;
     if (!pp_design_as_heard(design->spec.player, &heard, error))
         return false;
     const bool ok = pp_convolver_init(&design->pair, kernels, taps->values, taps->count, false, 0) &&
-                    pp_convolver_init(&design->probe, portable, taps->values, taps->count, false, window) &&
-                    pp_convolver_init(&design->player, portable, heard.values, heard.count, false, window);
+                    plan_probe(&design->portable, &pp_kernels_baseline, taps, &heard) &&
+                    plan_probe(&design->quick, kernels, taps, &heard);
     pp_taps_free(&heard);
     return ok || FAIL_MEMORY(error);
 }
@@ -74,10 +79,11 @@ void pp_design_free(Design *design)
 {
     if (!design)
         return;
-    pp_convolver_free(&design->pair);
-    pp_convolver_free(&design->single);
-    pp_convolver_free(&design->probe);
-    pp_convolver_free(&design->player);
+    Convolver *convolvers[] = {
+        &design->pair,         &design->single,      &design->portable.filter, &design->portable.player,
+        &design->quick.filter, &design->quick.player};
+    for (size_t i = 0; i < COUNT_OF(convolvers); i++)
+        pp_convolver_free(convolvers[i]);
     pp_taps_free(&design->taps);
     free(design);
 }

@@ -15,6 +15,12 @@ typedef struct {
 /* Clicks are listened for this many frames on each side of a loop point. */
 enum { LISTEN_REACH = 416 };
 
+/* For the short stretches around a loop point. */
+typedef struct {
+    Convolver filter;
+    Convolver player; /* the interpolator's response, through which a click is heard */
+} Probe;
+
 typedef struct {
     FilterSpec spec;
     Taps taps;
@@ -25,8 +31,8 @@ typedef struct {
 
     /* A loop's treatment is a choice, and rounding must not tip it: the samples would then differ between levels by
      * far more than 1 LSB. So the frames that decide it go through the baseline code at every level. */
-    Convolver probe;
-    Convolver player; /* the interpolator's response, through which a click is heard */
+    Probe portable;
+    Probe quick; /* at the level in use, for loops that are nowhere near needing a choice */
 } Design;
 
 /* `custom` is used for PLAYER_CUSTOM. NULL on failure. */

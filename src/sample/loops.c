@@ -8,6 +8,9 @@
 
 #define CLEAN_DB 1.0
 
+/* Levels differ by hundredths of a dB in what they hear, so below this they would all have found a loop clean. */
+#define PLAINLY_CLEAN_DB 0.7
+
 enum { LONGEST_FADE = 400, MOST_NEIGHBOURS = 8 };
 
 /* What a treatment does at one loop point. */
@@ -60,7 +63,7 @@ static void filter_route(const Mender *mender, const Convolver *convolver, Route
 
 static void probe(const Mender *mender, pipeprep_loop loop, Path path, Planes centre)
 {
-    filter_route(mender, &mender->job->listener.design->probe, (Route){.loop = loop, .path = path}, LISTEN_REACH,
+    filter_route(mender, &mender->job->listener.probe->filter, (Route){.loop = loop, .path = path}, LISTEN_REACH,
                  centre);
 }
 
@@ -70,8 +73,7 @@ static double listen_to_path(const Mender *mender, size_t index, Path path)
     const Route route = {pp_planes_signal(&job->filtered), job->loops->items[index], path};
     LoopState *state = &mender->states[index];
     if (!state->is_expected[path]) {
-        probe(mender, route.loop, path, mender->window);
-        pp_expect(&job->listener, pp_planes_signal(&mender->window), &state->expected[path]);
+        pp_expect(&job->listener, &(Route){track_signal(job->track), route.loop, path}, &state->expected[path]);
         state->is_expected[path] = true;
     }
     return pp_click_db(&job->listener, &state->expected[path], pp_route_signal(&route), false);
@@ -229,13 +231,31 @@ static bool set_up(Mender *mender, const LoopJob *job, Error *error)
     return true;
 }
 
+/* Most files need nothing, and this finds that out at a fraction of the cost. */
+static bool is_plainly_clean(const LoopJob *job)
+{
+    Listener listener = job->listener;
+    listener.probe = &listener.design->quick;
+    for (size_t i = 0; listener.design->pair.reach && i < job->loops->count; i++) {
+        const Route played = {pp_planes_signal(&job->filtered), job->loops->items[i], PATH_JUMP};
+        Expectation expectation;
+        pp_expect(&listener, &(Route){track_signal(job->track), played.loop, PATH_JUMP}, &expectation);
+        if (pp_click_db(&listener, &expectation, pp_route_signal(&played), false) > PLAINLY_CLEAN_DB ||
+            (job->stop && atomic_load(job->stop)))
+            return false;
+    }
+    return true;
+}
+
 bool pp_mend_loops(const LoopJob *job, bool *changed, Error *error)
 {
     *changed = false;
     Mender mender;
-    const size_t count = job->listener.design->pair.reach ? job->loops->count : 0;
-    if (count == 0 || !set_up(&mender, job, error))
-        return count == 0;
+    if (is_plainly_clean(job))
+        return true;
+    if (!set_up(&mender, job, error))
+        return false;
+    const size_t count = job->loops->count;
     const pipeprep_loop *loops = job->loops->items;
     /* The same audio again, but with the rounding that every level shares, and a margin beyond the file's ends. */
     for (size_t i = 0; i < count && pp_keep_going(job->stop, error); i++) {

@@ -33,20 +33,17 @@ static void measure_error(const Prepared *prepared, const Pcm *pcm, double scale
 static double worst_click(const Listener *listener, const Track *source, const Track *output, pipeprep_loop loop,
                           double scale)
 {
-    const Listener at_source_level = {listener->design, listener->scratch, listener->is_pair, scale / 32768};
-    float window[2][LISTEN_WINDOW];
-    const Planes first = {window[0], listener->is_pair ? window[1] : NULL}, centre = planes_at(first, LISTEN_REACH);
+    Listener at_source_level = *listener;
+    at_source_level.lsb *= scale;
     double worst = -INFINITY;
     for (Path path = PATH_JUMP; path < PATH_COUNT; path++) {
         /* The stored audio has nothing beyond its ends to listen to. */
         if ((path == PATH_THROUGH_START && loop.start < LISTEN_REACH) ||
             (path == PATH_THROUGH_END && output->pcm->frames - loop.end <= LISTEN_REACH))
             continue;
-        const Route ideal = {track_signal(source), loop, path}, played = {track_signal(output), loop, path};
+        const Route played = {track_signal(output), loop, path};
         Expectation expectation;
-        pp_convolve(&listener->design->probe, pp_route_signal(&ideal), -LISTEN_REACH, LISTEN_WINDOW, first,
-                    listener->scratch);
-        pp_expect(&at_source_level, pp_planes_signal(&centre), &expectation);
+        pp_expect(&at_source_level, &(Route){track_signal(source), loop, path}, &expectation);
         worst = fmax(worst, pp_click_db(listener, &expectation, pp_route_signal(&played), true));
     }
     return worst;
@@ -68,7 +65,8 @@ static bool measure_clicks(const Recipe *recipe, Workspace *workspace, const Sou
                                error) ||
                 !pp_track_init(&to, kernels, pcm, channel, 0, NULL, error))
                 return false;
-            const Listener listener = {prepared->design, workspace->scratch.data, from.is_pair, 1.0 / 32768};
+            const Listener listener = {prepared->design, &prepared->design->portable, workspace->scratch.data,
+                                       from.is_pair, 1.0 / 32768};
             click_db = fmax(click_db, worst_click(&listener, &from, &to, loop, scale));
         }
         measurement->click_db = fmax(measurement->click_db, click_db);

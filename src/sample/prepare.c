@@ -135,7 +135,7 @@ static bool reserve_memory(Workspace *workspace, Prepared *prepared, Error *erro
 {
     const Design *design = prepared->design;
     const size_t scratch = MAX(
-        MAX(pp_convolver_scratch(&design->probe), pp_convolver_scratch(&design->player)),
+        MAX(pp_convolver_scratch(&design->quick.filter), pp_convolver_scratch(&design->quick.player)),
         MAX(pp_convolver_scratch(&design->pair), prepared->channels % 2 ? pp_convolver_scratch(&design->single) : 0));
     prepared->stride = round_up(prepared->frames + 2 * (size_t)LISTEN_REACH, VECTOR_FLOATS);
     return pp_block_reserve(&workspace->scratch, scratch * sizeof(float), error) &&
@@ -196,7 +196,8 @@ static bool filter_track(const Recipe *recipe, Workspace *workspace, const Sourc
                        error) ||
         !convolve_track(recipe, &track, prepared, workspace->scratch.data, &peak, error))
         return false;
-    const LoopJob job = {.listener = {prepared->design, workspace->scratch.data, track.is_pair, finest_lsb(peak)},
+    const LoopJob job = {.listener = {prepared->design, &prepared->design->portable, workspace->scratch.data,
+                                      track.is_pair, finest_lsb(peak)},
                          .track = &track,
                          .filtered = filtered,
                          .loops = &prepared->loops,

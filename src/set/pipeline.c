@@ -1,15 +1,16 @@
-/* One thread reads, in order, so that a disk is not made to seek between files. It stays only a little ahead: what it
- * has read is then still in the cache when a worker starts on it. */
+/* One thread reads, in order, so that a disk is not made to seek between files. A large file that is already in
+ * memory has no disk to spare, and the reader leaves it for the worker to copy: that puts it in the right core's
+ * cache, and keeps the reader from limiting a large pool. */
 #include "set/pipeline.h"
 
-enum { QUEUE_SLOTS = 64, QUEUE_BYTES_PER_WORKER = 4 << 20 };
+enum { QUEUE_SLOTS = 64, QUEUE_BYTES_PER_WORKER = 4 << 20, LARGE_FILE = 128 << 10 };
 
 typedef struct {
     size_t item;
     Block block;
     size_t size;
     Error *failure; /* of the read; usually NULL */
-    bool was_read;
+    bool was_read, is_left_to_worker;
 } Job;
 
 typedef struct {
@@ -20,6 +21,7 @@ typedef struct {
 
     Job queue[QUEUE_SLOTS];
     size_t head, queued, queued_bytes, most_bytes;
+    size_t wake_at;           /* the reader need not look at a longer queue */
     Block spare[QUEUE_SLOTS]; /* the last in is the first out, being the warmest */
     size_t spares, spare_bytes;
     bool is_reading;
@@ -31,15 +33,16 @@ static bool is_stopped(const Pipeline *pipeline)
     return atomic_load(&pipeline->run->batch->stop);
 }
 
-/* An empty queue admits a file of any size. */
+/* An empty queue admits a file of any size. A full one is left to drain by half, so that the reader wakes seldom. */
 static Block wait_for_room(Pipeline *pipeline, uint64_t size)
 {
     Block block = {0};
     pthread_mutex_lock(&pipeline->lock);
-    while (pipeline->queued == QUEUE_SLOTS ||
-           (pipeline->queued && pipeline->queued_bytes + size > pipeline->most_bytes))
+    pipeline->wake_at = pipeline->queued == QUEUE_SLOTS ? QUEUE_SLOTS / 2 : QUEUE_SLOTS - 1;
+    while (pipeline->queued > pipeline->wake_at ||
+           (pipeline->queued_bytes && pipeline->queued_bytes + size > pipeline->most_bytes))
         pthread_cond_wait(&pipeline->has_room, &pipeline->lock);
-    if (pipeline->spares) {
+    if (size && pipeline->spares) {
         block = pipeline->spare[--pipeline->spares];
         pipeline->spare_bytes -= block.capacity;
     }
@@ -47,18 +50,34 @@ static Block wait_for_room(Pipeline *pipeline, uint64_t size)
     return block;
 }
 
-static void read_job(const Pipeline *pipeline, Job *job)
+static bool open_job(const Pipeline *pipeline, const Job *job, TreeFile *file, Error *error)
 {
     const Plan *plan = &pipeline->run->plan;
+    return pp_tree_open(&plan->tree, plan->items.items[job->item].source, file, error);
+}
+
+static void read_and_close(const Pipeline *pipeline, Job *job, TreeFile *file, Block *room, Error *error)
+{
+    job->was_read = pp_read_sample(pp_tree_read, file, file->size, room, pipeline->run->plan.stop, error);
+    job->size = (size_t)file->size;
+    pp_tree_close(file);
+}
+
+static Job fetch(Pipeline *pipeline, size_t item)
+{
+    Job job = {.item = item};
     TreeFile file;
     Error error;
-    if (pp_tree_open(&plan->tree, plan->items.items[job->item].source, &file, &error)) {
-        job->was_read = pp_read_sample(pp_tree_read, &file, file.size, &job->block, plan->stop, &error);
-        job->size = (size_t)file.size;
+    const bool is_open = open_job(pipeline, &job, &file, &error);
+    job.is_left_to_worker = is_open && !file.packed && file.size >= LARGE_FILE && pp_input_is_in_memory(&file.plain);
+    job.block = wait_for_room(pipeline, is_open && !job.is_left_to_worker ? file.size : 0);
+    if (job.is_left_to_worker)
         pp_tree_close(&file);
-    }
-    if (!job->was_read && (job->failure = malloc(sizeof error)))
-        *job->failure = error;
+    else if (is_open)
+        read_and_close(pipeline, &job, &file, &job.block, &error);
+    if (!job.was_read && !job.is_left_to_worker && (job.failure = malloc(sizeof error)))
+        *job.failure = error;
+    return job;
 }
 
 static void count_done(const Pipeline *pipeline, size_t item)
@@ -80,13 +99,12 @@ static void *read_files(void *context)
     Pipeline *pipeline = context;
     const Pass *pass = pipeline->pass;
     for (size_t i = 0; i < pass->items->count && !is_stopped(pipeline); i++) {
-        Job job = {.item = pass->items->items[i]};
-        if (pass->is_wanted && !pass->is_wanted(pass->context, job.item)) {
-            count_done(pipeline, job.item);
+        const size_t item = pass->items->items[i];
+        if (pass->is_wanted && !pass->is_wanted(pass->context, item)) {
+            count_done(pipeline, item);
             continue;
         }
-        job.block = wait_for_room(pipeline, pipeline->run->plan.items.items[job.item].bytes);
-        read_job(pipeline, &job);
+        const Job job = fetch(pipeline, item);
         pthread_mutex_lock(&pipeline->lock);
         pipeline->queue[(pipeline->head + pipeline->queued++) % QUEUE_SLOTS] = job;
         pipeline->queued_bytes += job.block.capacity;
@@ -116,29 +134,41 @@ static bool exchange_job(Pipeline *pipeline, Job *job)
         pipeline->queued--;
         pipeline->queued_bytes -= job->block.capacity;
     }
+    const bool wakes_reader = pipeline->queued <= pipeline->wake_at;
     pthread_mutex_unlock(&pipeline->lock);
-    pthread_cond_signal(&pipeline->has_room);
+    if (wakes_reader)
+        pthread_cond_signal(&pipeline->has_room);
     pp_block_free(&surplus);
     return has_job;
+}
+
+static void do_job(const Pipeline *pipeline, Worker *worker, Job *job, Block *own)
+{
+    Error error;
+    TreeFile opened;
+    if (job->is_left_to_worker) {
+        if (open_job(pipeline, job, &opened, &error))
+            read_and_close(pipeline, job, &opened, own, &error);
+    } else if (job->failure) {
+        error = *job->failure;
+    } else if (!job->was_read) {
+        (void)FAIL_MEMORY(&error);
+    }
+    const Bytes file = {job->is_left_to_worker ? own->data : job->block.data, job->size};
+    pipeline->pass->work(pipeline->pass->context, worker, job->item, job->was_read ? &file : NULL, &error);
+    count_done(pipeline, job->item);
 }
 
 static void *work_on_files(void *context)
 {
     Pipeline *pipeline = context;
     Worker worker = {0};
+    Block own = {0};
     /* A stopped run still drains the queue, so that the reader is never left waiting for room. */
-    for (Job job = {0}; exchange_job(pipeline, &job); free(job.failure)) {
-        Error error;
-        if (job.failure)
-            error = *job.failure;
-        else if (!job.was_read)
-            (void)FAIL_MEMORY(&error);
-        const Bytes file = {job.block.data, job.size};
-        if (is_stopped(pipeline))
-            continue;
-        pipeline->pass->work(pipeline->pass->context, &worker, job.item, job.was_read ? &file : NULL, &error);
-        count_done(pipeline, job.item);
-    }
+    for (Job job = {0}; exchange_job(pipeline, &job); free(job.failure))
+        if (!is_stopped(pipeline))
+            do_job(pipeline, &worker, &job, &own);
+    pp_block_free(&own);
     pp_prepared_free(&worker.prepared);
     pp_workspace_free(&worker.workspace);
     pthread_mutex_lock(&pipeline->lock);

@@ -1,4 +1,5 @@
-/* The sources as one tree of files, in which an opened package is a folder. One thread at a time may use it. */
+/* The sources as one tree of files, in which an opened package is a folder. Only one thread at a time may read from
+ * packages. */
 #ifndef PP_SET_TREE_H
 #define PP_SET_TREE_H
 

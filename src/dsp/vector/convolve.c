@@ -2,11 +2,12 @@
  *
  * Layout: real and imaginary parts lie in two arrays, so a vector holds LANES neighbouring points and a pass needs no
  * shuffles. Radix-4 decimation-in-frequency passes split the block depth first, which keeps most of the work in L1,
- * down to leaves of four vectors. A leaf finishes the forward transform, multiplies and starts the inverse without
- * leaving the registers. Decimation-in-time passes then undo the splits. */
+ * down to leaves of four vectors. A leaf is transposed so that its last passes also run across vectors; the last
+ * forward pass, the multiply and the first inverse pass are one loop. Decimation-in-time passes then undo the splits.
+ */
 #include "dsp/vector/vocabulary.h"
 
-enum { LEAF = 4 * LANES };
+enum { LEAF = 4 * LANES, POINTS_IN_L1 = 1024 };
 
 typedef struct {
     Floats re, im;
@@ -97,10 +98,24 @@ INLINE Four split_and_turn(Four x, const float *group)
     return (Four){x.a, turn(x.b, twiddle(group, 2)), turn(x.c, twiddle(group, 1)), turn(x.d, twiddle(group, 3))};
 }
 
+/* x + conj(w) y, ordered so that every product fuses with its sum. */
+INLINE Points plus_turned_back(Points x, Points y, Points w)
+{
+    return (Points){x.re + y.re * w.re + y.im * w.im, x.im + y.im * w.re - y.re * w.im};
+}
+
+/* x - y, given x + y: one operation for each part, where turning y again would take two. */
+INLINE Points other_side(Points x, Points sum)
+{
+    return (Points){2 * x.re - sum.re, 2 * x.im - sum.im};
+}
+
 INLINE Four turn_back_and_merge(Four x, const float *group)
 {
-    return merge((Four){x.a, turn_back(x.b, twiddle(group, 2)), turn_back(x.c, twiddle(group, 1)),
-                        turn_back(x.d, twiddle(group, 3))});
+    const Points c = turn_back(x.c, twiddle(group, 1));
+    const Points even = plus_turned_back(x.a, x.b, twiddle(group, 2)), odd = other_side(x.a, even);
+    const Points sum = plus_turned_back(c, x.d, twiddle(group, 3)), difference = other_side(c, sum);
+    return (Four){plus(even, sum), plus_j(odd, difference), minus(even, sum), minus_j(odd, difference)};
 }
 
 /* A quad is four lanes: 128 bits, within which shuffles are cheap everywhere. */
@@ -153,8 +168,13 @@ INLINE Four merge_from_quads(Four x, const float *across)
     return UNZIP(x, EVEN_QUADS, ODD_QUADS);
 }
 #else
-#define split_to_quads(x, across) (x)
-#define merge_from_quads(x, across) (x)
+INLINE Four split_to_quads(Four x, const float *across)
+{
+    (void)across;
+    return x;
+}
+
+#define merge_from_quads split_to_quads
 #endif
 
 INLINE Points scaled(Points x, const float *gains, size_t vector)
@@ -163,86 +183,77 @@ INLINE Points scaled(Points x, const float *gains, size_t vector)
     return (Points){x.re * gain, x.im * gain};
 }
 
-/* Two leaves at a time, step by step: each is one long chain of dependent operations, and the other fills the gaps. */
-INLINE void filter_two_leaves(const FftPlan *plan, const float *gains, Four *leaves)
-{
-    const float *group = plan->radix4[log2_of(LEAF)];
-#define BOTH(step)                                                                                                     \
-    _Pragma("GCC unroll 2") for (size_t i = 0; i < 2; i++)                                                             \
-    {                                                                                                                  \
-        const Four x = leaves[i];                                                                                      \
-        leaves[i] = step;                                                                                              \
-    }
-    BOTH(split_and_turn(x, group))
-    BOTH(split_to_quads(x, plan->across))
-    BOTH(split(transpose_lanes(x)))
-    BOTH(merge((Four){scaled(x.a, gains, 4 * i), scaled(x.b, gains, 4 * i + 1), scaled(x.c, gains, 4 * i + 2),
-                      scaled(x.d, gains, 4 * i + 3)}))
-    BOTH(transpose_lanes(x))
-    BOTH(merge_from_quads(x, plan->across))
-    BOTH(turn_back_and_merge(x, group))
-}
-
+/* Three short loops and not one long one: each step is a chain of dependent operations, and the processor overlaps
+ * the leaves only if several fit in its window. */
 static void filter_leaves(const FftPlan *plan, const float *gains, float *re, float *im, size_t count)
 {
-    for (size_t at = 0; at < count; at += 2 * (size_t)LEAF) {
-        Four leaves[2] = {load_four(re + at, im + at, LANES), load_four(re + at + LEAF, im + at + LEAF, LANES)};
-        filter_two_leaves(plan, gains + at, leaves);
-        store_four(re + at, im + at, LANES, leaves[0]);
-        store_four(re + at + LEAF, im + at + LEAF, LANES, leaves[1]);
+    const float *group = plan->radix4[log2_of(LEAF)], *across = plan->across;
+    for (size_t at = 0; at < count; at += LEAF)
+        store_four(re + at, im + at, LANES,
+                   split_to_quads(split_and_turn(load_four(re + at, im + at, LANES), group), across));
+    for (size_t at = 0; at < count; at += LEAF) {
+        const Four bins = split(transpose_lanes(load_four(re + at, im + at, LANES)));
+        const Four filtered = {scaled(bins.a, gains + at, 0), scaled(bins.b, gains + at, 1),
+                               scaled(bins.c, gains + at, 2), scaled(bins.d, gains + at, 3)};
+        store_four(re + at, im + at, LANES, transpose_lanes(merge(filtered)));
+    }
+    for (size_t at = 0; at < count; at += LEAF)
+        store_four(re + at, im + at, LANES,
+                   turn_back_and_merge(merge_from_quads(load_four(re + at, im + at, LANES), across), group));
+}
+
+/* One radix-4 pass over each transform of `n` points among `count`. */
+INLINE void pass_of_four(const FftPlan *plan, bool forward, float *re, float *im, size_t n, size_t count)
+{
+    const size_t quarter = n / 4;
+    const float *table = plan->radix4[log2_of(n)];
+    for (const float *const end = re + count; re < end; re += n, im += n) {
+        for (size_t i = 0; i < quarter; i += LANES) {
+            const Four x = load_four(re + i, im + i, quarter);
+            store_four(re + i, im + i, quarter,
+                       forward ? split_and_turn(x, table + 6 * i) : turn_back_and_merge(x, table + 6 * i));
+        }
     }
 }
 
 /* The radix-2 pass that an odd power of two needs. It comes last, where the data is already in L1. */
-static void filter_double_leaves(const FftPlan *plan, const float *gains, float *re, float *im, size_t count)
+INLINE void pass_of_two(const FftPlan *plan, bool forward, float *re, float *im, size_t count)
 {
     const float *table = plan->radix2[log2_of(LEAF) + 1];
     for (size_t i = 0; i < LEAF; i += LANES) {
         const Points w = twiddle(table + 2 * i, 1);
         for (size_t at = i; at < count; at += 2 * (size_t)LEAF) {
             const Points low = load_points(re, im, at), high = load_points(re, im, at + LEAF);
-            store_points(re, im, at, plus(low, high));
-            store_points(re, im, at + LEAF, turn(minus(low, high), w));
-        }
-    }
-    filter_leaves(plan, gains, re, im, count);
-    for (size_t i = 0; i < LEAF; i += LANES) {
-        const Points w = twiddle(table + 2 * i, 1);
-        for (size_t at = i; at < count; at += 2 * (size_t)LEAF) {
-            const Points low = load_points(re, im, at), high = turn_back(load_points(re, im, at + LEAF), w);
-            store_points(re, im, at, plus(low, high));
-            store_points(re, im, at + LEAF, minus(low, high));
+            const Points sum = forward ? plus(low, high) : plus_turned_back(low, high, w);
+            store_points(re, im, at, sum);
+            store_points(re, im, at + LEAF, forward ? turn(minus(low, high), w) : other_side(low, sum));
         }
     }
 }
 
-/* `n` is at least two leaves. */
-static void filter_complex(const FftPlan *plan, const float *gains, float *re, float *im, size_t n)
+/* Filters each transform of `n` points among `count`. Those that fit in L1 together go through each pass together. */
+static void filter_complex(const FftPlan *plan, const float *gains, float *re, float *im, size_t n, size_t count)
 {
-    if (n == 2 * (size_t)LEAF) {
-        filter_double_leaves(plan, gains, re, im, n);
-        return;
+    if (n < count && count > POINTS_IN_L1) {
+        const size_t step = MAX(n, POINTS_IN_L1);
+        for (size_t at = 0; at < count; at += step)
+            filter_complex(plan, gains + at, re + at, im + at, n, step);
+    } else if (n == LEAF) {
+        filter_leaves(plan, gains, re, im, count);
+    } else if (n == 2 * (size_t)LEAF) {
+        pass_of_two(plan, true, re, im, count);
+        filter_leaves(plan, gains, re, im, count);
+        pass_of_two(plan, false, re, im, count);
+    } else {
+        pass_of_four(plan, true, re, im, n, count);
+        filter_complex(plan, gains, re, im, n / 4, count);
+        pass_of_four(plan, false, re, im, n, count);
     }
-    const size_t quarter = n / 4;
-    const float *table = plan->radix4[log2_of(n)];
-    for (size_t i = 0; i < quarter; i += LANES)
-        store_four(re + i, im + i, quarter, split_and_turn(load_four(re + i, im + i, quarter), table + 6 * i));
-
-    if (quarter == LEAF)
-        filter_leaves(plan, gains, re, im, n);
-    else if (quarter == 2 * (size_t)LEAF)
-        filter_double_leaves(plan, gains, re, im, n);
-    else
-        for (size_t at = 0; at < n; at += quarter)
-            filter_complex(plan, gains + at, re + at, im + at, quarter);
-
-    for (size_t i = 0; i < quarter; i += LANES)
-        store_four(re + i, im + i, quarter, turn_back_and_merge(load_four(re + i, im + i, quarter), table + 6 * i));
 }
 
 void AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right)
 {
-    filter_complex(plan, gains, left, right, plan->size);
+    filter_complex(plan, gains, left, right, plan->size, plan->size);
 }
 
 /* The real decimation-in-frequency transform; see pp_scalar_real_fft(). Its last levels are narrower than a leaf, so
@@ -251,7 +262,7 @@ static void filter_real(const FftPlan *plan, const float *gains, float *samples,
 {
     if (n == 4 * (size_t)LEAF) {
         _Alignas(64) float nothing[4 * LEAF] = {0};
-        filter_complex(plan, gains, samples, nothing, n);
+        filter_complex(plan, gains, samples, nothing, n, n);
         return;
     }
     const size_t quarter = n / 4;
@@ -262,7 +273,7 @@ static void filter_real(const FftPlan *plan, const float *gains, float *samples,
         store_points(samples, low, i, plus(first, second));
         store_points(re, im, i, turn((Points){first.re - second.re, second.im - first.im}, twiddle(table + 2 * i, 1)));
     }
-    filter_complex(plan, gains + n / 2, re, im, quarter);
+    filter_complex(plan, gains + n / 2, re, im, quarter, quarter);
     filter_real(plan, gains, samples, n / 2);
     for (size_t i = 0; i < quarter; i += LANES) {
         const Points sum = load_points(samples, low, i);

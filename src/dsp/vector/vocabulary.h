@@ -41,16 +41,17 @@ typedef int16_t Shorts __attribute__((vector_size(2 * LANES)));
 #define SHUFFLE(a, b, pick) __builtin_shuffle(a, b, (Ints){EACH_LANE(pick)})
 #endif
 
+/* GCC would turn a memcpy of this size into narrower moves through the stack. */
+typedef float LooseFloats __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+
 INLINE Floats load(const void *from)
 {
-    Floats value;
-    memcpy(&value, from, sizeof value);
-    return value;
+    return *(const LooseFloats *)from;
 }
 
 INLINE void store(void *to, Floats value)
 {
-    memcpy(to, &value, sizeof value);
+    *(LooseFloats *)to = value;
 }
 
 INLINE Floats magnitude(Floats value)
