@@ -26,6 +26,9 @@ add_project_arguments(
 public_include = include_directories('include')
 
 subdir('src')
+if get_option('fuzz')
+  subdir('tests/fuzz')
+endif
 if get_option('bench')
   subdir('tests/bench')
 endif
