@@ -26,11 +26,24 @@ add_project_arguments(
 public_include = include_directories('include')
 
 subdir('src')
+
+install_subdir('include/pipeprep', install_dir: get_option('includedir'))
+install_man('man/pipeprep.1', 'man/pipeprep.3', 'man/pipeprep.5')
+install_data(
+  'data/completions/pipeprep.bash',
+  rename: 'pipeprep',
+  install_dir: get_option('datadir') / 'bash-completion/completions',
+)
+install_data('data/completions/_pipeprep', install_dir: get_option('datadir') / 'zsh/site-functions')
+install_data('tests/example/load.c', install_dir: get_option('datadir') / 'doc/pipeprep')
+
+cmocka = dependency('cmocka', required: get_option('tests').disable_auto_if(meson.is_subproject()))
+if cmocka.found()
+  subdir('tests')
+endif
 if get_option('fuzz')
   subdir('tests/fuzz')
 endif
 if get_option('bench')
   subdir('tests/bench')
 endif
-
-install_subdir('include/pipeprep', install_dir: get_option('includedir'))

@@ -41,3 +41,22 @@ build() {
     echo "Building in $folder" >&2
     ninja -C "$folder" >"$folder/build.log" || { grep -v '^\[' "$folder/build.log" && return 1; }
 }
+
+# run_tests FOLDER [MESON TEST OPTION]...: also totals the single tests, which Meson counts only by program.
+run_tests() {
+    local folder=$1 status=0
+    shift
+    meson test -C "$folder" --no-rebuild --print-errorlogs "$@" || status=$?
+    grep -h '^SKIPPED' "$folder/meson-logs/testlog.txt" || true
+    awk '/^\[       OK \]/ { passed++ }
+        /^\[  ERROR   \]/ { failed++ }
+        /^[0-9]+ (passed|failed|skipped).* in [0-9.]+s/ {
+            for (i = 2; i <= NF; i++) {
+                if ($i ~ /^passed/) passed += $(i - 1)
+                if ($i ~ /^(failed|error)/) failed += $(i - 1)
+                if ($i ~ /^skipped/) skipped += $(i - 1)
+            }
+        }
+        END { printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped }' "$folder/meson-logs/testlog.txt"
+    return $status
+}

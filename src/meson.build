@@ -153,9 +153,12 @@ public_library = library(
 pipeprep_dep = declare_dependency(link_with: public_library, include_directories: public_include)
 meson.override_dependency('pipeprep', pipeprep_dep)
 
+# Named as plain flags, so that building against the shared library needs none of their development files.
 import('pkgconfig').generate(
-  public_library,
+  name: 'pipeprep',
   description: 'Prepares pipe-organ sample sets for playback',
+  libraries: ['-L${libdir}', '-lpipeprep'],
+  libraries_private: ['-lsndfile', '-lwavpack', '-lzip', '-lz', '-lm', '-pthread'],
 )
 
 subdir('cli')

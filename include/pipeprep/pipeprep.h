@@ -1,4 +1,4 @@
-/* pipeprep prepares pipe-organ samples for playback. This header brings in the whole API; see libpipeprep(3).
+/* pipeprep prepares pipe-organ samples for playback. This header brings in the whole API; see pipeprep(3).
  *
  * The library never prints, exits or installs signal handlers. A struct that the caller fills starts with its own
  * size, and zero means the default in every other field. A struct that the library fills is only ever handed out by

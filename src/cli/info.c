@@ -12,9 +12,9 @@ static void print_pitch(const pipeprep_sample_info *info)
         printf("  pitch   %s\n", info->has_pitch ? "not a MIDI note" : "none");
         return;
     }
-    const int note = (int)info->pitch;
-    printf("  pitch   MIDI note %d (%s%d) + %.2f cents, %.3f Hz\n", note, notes[note % 12], note / 12 - 1,
-           floor((info->pitch - note) * 1e4) / 100, 440 * exp2((info->pitch - 69) / 12));
+    const int note = (int)info->pitch, nearest = (int)lround(info->pitch);
+    printf("  pitch   MIDI note %d + %.2f cents (%s%d, %.3f Hz)\n", note, floor((info->pitch - note) * 1e4) / 100,
+           notes[nearest % 12], nearest / 12 - 1, 440 * exp2((info->pitch - 69) / 12));
 }
 
 static void print_markers(const pipeprep_sample_info *info, bool all)

@@ -3,7 +3,7 @@
 #include "base/path.h"
 
 /* No escape carries these through both tools. */
-#define UNWRITABLE "\n\r\t\v\f\\;=|*<>^`"
+#define UNWRITABLE "\n\r\t\v\f\\;=|*<>^`%["
 #define BEYOND_OLD_NINJA "'\"&?"
 
 /* A file that never exists, so that the rule always runs. With --update that costs little, and misses nothing. */
@@ -18,11 +18,10 @@ typedef struct {
     bool has_warned_of_ninja;
 } Depfile;
 
-static bool is_writable(const char *path, bool is_target)
+static bool is_writable(const char *path)
 {
     const size_t length = strlen(path);
-    return !strpbrk(path, UNWRITABLE) && path[0] != '~' && !(length && strchr(": ", path[length - 1])) &&
-           !(is_target && strchr(path, '%'));
+    return !strpbrk(path, UNWRITABLE) && path[0] != '~' && !(length && strchr(": ", path[length - 1]));
 }
 
 static void append_escaped(Depfile *depfile, Buffer *out, const char *path)
@@ -45,7 +44,7 @@ static void append_escaped(Depfile *depfile, Buffer *out, const char *path)
 
 static bool add_target(Depfile *depfile, const char *path, bool is_first, Error *error)
 {
-    if (!is_writable(path, true))
+    if (!is_writable(path))
         return FAIL(error, PIPEPREP_ERROR_FILE,
                     "make and ninja cannot read the target %s; give --manifest or "
                     "--dep-target a plain name",
@@ -60,7 +59,7 @@ static void add_prerequisite(Depfile *depfile, const char *path)
 {
     const Mount *mount = pp_tree_mount_of(&depfile->run->plan.tree, path);
     path = mount ? mount->path : *path ? path : ".";
-    if (!is_writable(path, false)) {
+    if (!is_writable(path)) {
         pp_warn(&depfile->warnings, "make and ninja cannot read the name %s, so the rule will run every time", path);
         path = ALWAYS;
     }

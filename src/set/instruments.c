@@ -94,18 +94,20 @@ static bool parse_settings(Loader *loader, Instrument *instrument, Error *error)
         return true;
     Item *item = item_at(loader, instrument->settings_item);
     Buffer raw = {0};
-    const bool ok = pp_tree_read_all(&plan->tree, item->source, LARGEST_DEFINITION, &raw, error) &&
-                    pp_organ_parse_settings(&instrument->settings, &instrument->definition, buffer_bytes(&raw),
-                                            item->source, error);
+    const bool was_read = pp_tree_read_all(&plan->tree, item->source, LARGEST_DEFINITION, &raw, error) ||
+                          FAIL_AT(error, "%s", item->source);
+    const bool ok = was_read && pp_organ_parse_settings(&instrument->settings, &instrument->definition,
+                                                        buffer_bytes(&raw), item->source, error);
     pp_buffer_free(&raw);
     if (ok) {
         item->kind = PIPEPREP_KIND_DEFINITION;
-    } else if (!is_fatal(error)) {
-        pp_warn(&item->warnings, "%s", error->message);
-        pp_definition_free(&instrument->settings);
-        instrument->settings_item = NOT_FOUND;
+        return true;
     }
-    return ok || !is_fatal(error);
+    /* The organ plays at the right level without settings that we do not understand. */
+    pp_warn(&item->warnings, "%s", error->message);
+    pp_definition_free(&instrument->settings);
+    instrument->settings_item = NOT_FOUND;
+    return was_read && !is_fatal(error);
 }
 
 static bool parse(Loader *loader, Instrument *instrument, Error *error)
@@ -339,6 +341,9 @@ static bool load_all(Loader *loader, Error *error)
         ok = drop_if_fragment(loader, &plan->instruments.items[i], error);
     for (size_t i = 0; ok && i < count; i++)
         ok = link_instrument(loader, i, error);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = !item_has_failed(item_at(loader, plan->instruments.items[i].item)) ||
+             PUSH(plan->bystanders, plan->instruments.items[i].item) || FAIL_MEMORY(error);
     if (ok && count)
         settle_unnamed_files(plan);
     return ok && (plan->base.size == given_base || plan->options->base || pp_gather_licences(plan, error));

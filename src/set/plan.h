@@ -63,7 +63,7 @@ typedef struct {
     LIST(Item) items;
     Map by_absolute;
     LIST(Instrument) instruments;
-    Indices bystanders; /* definitions that lie beside a given one, and are not converted */
+    Indices bystanders; /* definitions whose samples we do not know: not given, or not understood */
     Strings folders;    /* those that were searched */
     Bytes base;
 } Plan;

@@ -133,7 +133,7 @@ bool pp_wavpack_decode(Source *source, Block *room, const atomic_bool *stop, Err
     WavpackContext *decoder =
         WavpackOpenFileInputEx64(&reader, &cursor, NULL, cause, OPEN_WRAPPER | OPEN_NORMALIZE | OPEN_ALT_TYPES, 0);
     if (!decoder)
-        return FAIL_FORMAT(error, "cannot decode the WavPack audio: %s", cause);
+        return FAIL_FORMAT(error, "damaged, or a kind of WavPack that is not supported: %s", cause);
     const bool ok =
         read_format(source, decoder, error) && read_frames(source, decoder, room, stop, error) &&
         pp_wrapper_adopt(source, (Bytes){WavpackGetWrapperData(decoder), WavpackGetWrapperBytes(decoder)}, error);

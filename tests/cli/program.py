@@ -1,0 +1,54 @@
+"""Runs the built program."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("PIPEPREP_BUILD", ROOT / "build"))
+PROGRAM = str(BUILD / "src" / "cli" / "pipeprep")
+RANK = ROOT / "data" / "rank"
+PLAYERS = ["opendiapason", "grandorgue", "linear", "cubic"]
+LEVELS = ["scalar", "baseline", "avx2", "avx512"]
+
+unsanitized = pytest.mark.skipif(os.environ.get("PIPEPREP_SANITIZER", "none") != "none",
+                                 reason="a sanitizer has memory of its own")
+
+
+def pipeprep(*arguments, status=0, stdin=b"", **options):
+    done = subprocess.run([PROGRAM, *map(os.fsdecode, arguments)], input=stdin, capture_output=True, timeout=300,
+                          **options)
+    done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+    assert done.returncode == status and "Sanitizer" not in done.stderr, done.stderr
+    return done
+
+
+def convert(*arguments, to="out", **options):
+    return pipeprep("convert", "-o", to, *arguments, **options)
+
+
+def records(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def taps(*options, rate=44100):
+    return np.array(pipeprep("filter", *options, "--rate", str(rate)).stdout.split(), float)
+
+
+def put(path, content):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def tree(folder):
+    """Every file below a folder, with its bytes."""
+    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def tool(*command, **options):
+    return subprocess.run(list(map(str, command)), check=True, stdout=subprocess.PIPE, **options).stdout

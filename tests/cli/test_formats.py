@@ -1,0 +1,179 @@
+"""Files as twenty years of editors have left them."""
+
+import os
+import struct
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import wavefiles as w
+from program import BUILD, ROOT, convert, pipeprep, put, records, taps, tool, tree
+from reference import assert_exact
+
+AUDIO = w.pipe()
+FORMAT, BODY, MARKS = w.format_chunk(), w.integers(AUDIO, 24), w.sampler([(4000, 7999)]) + w.cues([9000])
+DATA = w.chunk(b"data", BODY)
+CLEAN = w.wave(FORMAT, DATA, MARKS)
+SLOTS = w.format_chunk(slot=4)
+
+
+def with_size(raw, size):
+    return raw[:4] + struct.pack("<I", size) + raw[8:]
+
+
+def assert_like_clean(name):
+    convert(put("clean.wav", CLEAN), "-f", to="twin")
+    assert w.Wave(name).scale == w.Wave("twin/clean.wav").scale
+    assert_exact(w.Wave(CLEAN), w.Wave(name), taps())
+
+
+TWINS = {
+    "markers first": (w.wave(MARKS, FORMAT, DATA), None),
+    "format last": (w.wave(DATA, MARKS, FORMAT), None),
+    "padding and peaks": (w.wave(w.chunk(b"JUNK", bytes(9)), FORMAT, w.chunk(b"PEAK", bytes(16)), DATA, MARKS), None),
+    "no pad": (w.wave(FORMAT, w.chunk(b"data", BODY, b""), MARKS), "missing"),
+    "no last pad": (w.wave(FORMAT, MARKS, w.chunk(b"data", BODY, b"")), "missing"),
+    "pad is a space": (w.wave(FORMAT, w.chunk(b"data", BODY, b" "), MARKS), "not zero"),
+    "pad twice": (w.wave(FORMAT, DATA, b"\0", MARKS), "stray"),
+    "RIFF too large": (with_size(CLEAN, len(CLEAN)), "RIFF size"),
+    "RIFF too small": (with_size(CLEAN, 36), "RIFF size"),
+    "streamed": (with_size(w.wave(FORMAT, MARKS, b"data\xff\xff\xff\xff" + BODY), 2**32 - 1), "length"),
+    "size left at 0": (w.wave(FORMAT, b"data\0\0\0\0" + BODY + b"\0", MARKS), "length"),
+    "size unknown, markers after": (w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, MARKS), "length"),
+    "partial frame": (w.wave(FORMAT, w.chunk(b"data", BODY + b"\7"), MARKS), "partial frame"),
+    "ID3v1": (CLEAN + b"TAGPrincipal 8".ljust(128), "stray"),
+    "ID3v2 in front": (b"ID3\3\0\0\0\0\0\4abcd" + CLEAN, "ID3"),
+    "RF64": (with_size(w.wave(w.chunk(b"ds64", struct.pack("<QQQI", len(CLEAN) + 28, len(BODY), len(AUDIO), 0)), FORMAT,
+                              b"data\xff\xff\xff\xff" + DATA[8:], MARKS, magic=b"RF64"), 2**32 - 1), None),
+    "RIFX": (w.wave(w.format_chunk(order=">"), w.chunk(b"data", w.integers(AUDIO, 24, ">"), order=">"),
+                    w.sampler([(4000, 7999)], order=">"), w.cues([9000], ">"), magic=b"RIFX", order=">"), None),
+    "extensible": (w.wave(w.format_chunk(valid=20), DATA, MARKS), None),
+    "20 bits": (w.wave(w.format_chunk(bits=20), DATA, MARKS), None),
+    "32 bits": (w.sample(AUDIO, MARKS, bits=32), None),
+    "24 in upper bytes": (w.wave(SLOTS, w.chunk(b"data", w.integers(AUDIO, 32)), MARKS), "upper"),
+    "24 in lower bytes": (w.wave(SLOTS, w.chunk(b"data", w.integers(AUDIO / 256, 32)), MARKS), "lower"),
+    "float": (w.wave(w.format_chunk(bits=32, tag=3), w.chunk(b"data", AUDIO.astype("<f4").tobytes()), MARKS), None),
+    "double": (w.wave(w.format_chunk(bits=64, tag=3), w.chunk(b"data", AUDIO.tobytes()), MARKS), None),
+}
+
+
+@pytest.mark.parametrize("name", TWINS)
+def test_an_odd_file_converts_like_its_clean_twin(name):
+    raw, warning = TWINS[name]
+    said = convert(put("a.wav", raw)).stderr
+    assert (warning in said) if warning else ("warning" not in said)
+    assert_like_clean("out/a.wav")
+
+
+def floats(*values):
+    return w.wave(w.format_chunk(bits=32, tag=3), w.chunk(b"data", np.array(values, "<f4").tobytes()))
+
+
+REFUSED = {
+    "empty": b"",
+    "not a WAV": b"<!DOCTYPE html>",
+    "not of type WAVE": w.wave(kind=b"AVI "),
+    "truncated: the 'fmt '": CLEAN[:30],
+    "truncated: the 'data'": CLEAN[:9000],
+    "truncated: the 'cue '": CLEAN[:-3],
+    "middle of a chunk's header": CLEAN[:44 + len(BODY) + 4],
+    "claims 2147483632 bytes": w.wave(FORMAT, b"data\xf0\xff\xff\x7f" + BODY),
+    "its size may be wrong": w.wave(FORMAT, with_size(DATA, 3000), MARKS).replace(BODY[3000:3004], b"\1\2\3\4"),
+    "no 'data'": w.wave(FORMAT),
+    "no 'fmt '": w.wave(DATA),
+    "two different 'data'": w.wave(FORMAT, DATA, w.chunk(b"data", bytes(6))),
+    "no audio frames": w.wave(FORMAT, w.chunk(b"data", b""), MARKS),
+    "zero channels": w.wave(w.format_chunk(0), DATA),
+    "rate of zero": w.wave(w.format_chunk(rate=0), DATA),
+    "format tag 0x0055": w.wave(w.format_chunk(tag=0x55), DATA),
+    "4-byte slots": w.wave(SLOTS, w.chunk(b"data", AUDIO.astype("<f4").tobytes())),
+    "frame 1 is NaN": floats(0, np.nan),
+    "frame 2 is infinite": floats(0, 1, -np.inf),
+    "already converted": w.sample(AUDIO, w.chunk(b"ppsc", struct.pack("<IId", 1, 0, 0.5)), bits=16),
+    "257 channels; the limit is 256": w.wave(w.format_chunk(257), DATA),
+    "the limit is 3072000": w.wave(w.format_chunk(rate=3072001), DATA),
+    "4097 loops; the limit is 4096": w.sample(AUDIO, w.sampler([(1, 9)] * 4097)),
+    "more chunks than the limit": w.sample(AUDIO, w.chunk(b"abcd", b"") * 65536),
+    "claims 99999 frames": w.aiff(AUDIO, frames=99999),
+    "truncated: the 'SSND'": w.aiff(AUDIO)[:-9],
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_a_damaged_file_is_refused_with_its_cause(cause):
+    put("in/good.wav", CLEAN)
+    said = convert(put("in/bad.wav", REFUSED[cause]), "in/good.wav", status=1).stderr
+    assert any(line.startswith("pipeprep: in/bad.wav: ") and cause in line for line in said.splitlines())
+    assert list(tree("out")) == ["good.wav"]
+
+
+def test_a_huge_file_that_is_not_audio_is_refused_unread():
+    os.truncate(put("huge.wav", "text"), 1 << 40)
+    assert "not a WAV" in convert("huge.wav", status=1).stderr
+
+
+def test_markers_that_trip_other_converters_come_through():
+    chunks = (w.sampler([(1000 + 80 * k, 8999 + 80 * k) for k in range(20)], fraction=2**32 - 2), w.cues(range(3000)),
+              w.chunk(b"abcd", bytes(range(251)) * 999), w.chunk(b"inst", bytes(7)), w.chunk(b"smpl", bytes(32)))
+    convert(put("a.wav", w.sample(AUDIO, *chunks)))
+    assert b"".join(w.chunk(*each) for each in w.Wave("out/a.wav").metadata) == b"".join(chunks)
+
+
+def test_five_channels_keep_their_places():
+    convert(put("a.wav", w.sample(np.stack([w.pipe(period=50 + 9 * k) for k in range(5)], axis=1))))
+    assert w.Wave("out/a.wav").tag == 0xFFFE
+    assert_exact(w.Wave("a.wav"), w.Wave("out/a.wav"), taps())
+
+
+@pytest.mark.parametrize("packer", [["wavpack", "-q"], ["flac", "--totally-silent", "--keep-foreign-metadata"]])
+@pytest.mark.parametrize("raw", [CLEAN, w.wave(FORMAT, MARKS, DATA)], ids=["trailer", "header"])
+def test_packed_files_are_known_by_content_and_keep_their_chunks(packer, raw):
+    tool(*packer, put("plain.wav", raw), "-o", "packed.x")
+    packed = tree(".")["packed.x"]
+    assert "warning" not in convert(put("a.wav", packed)).stderr
+    assert_like_clean("out/a.wav")
+    for name, damaged in ("cut", packed[:len(packed) - 9]), ("flipped", packed[:-900] + b"\xAA" * 9 + packed[-891:]):
+        said = convert(put(f"{name}.wav", damaged), status=1).stderr
+        assert "truncated" in said or "damaged" in said
+
+
+def test_aiff_markers_become_a_loop_a_cue_and_a_pitch():
+    marks = w.aiff_markers([(4000, b"in"), (8000, b""), (9000, b"release")], (1, 2), note=62, detune=25)
+    said = convert(put("a.aif", w.aiff(AUDIO, marks, w.chunk(b"APPL", b"mine", order=">")))).stderr
+    info, = records(pipeprep("info", "--json", "out/a.wav").stdout)
+    assert w.Wave("out/a.wav").loops == [(4000, 7999)] and (info["cues"], info["pitch"]) == ([9000], 61.75)
+    assert b"release" in w.Wave("out/a.wav")[b"LIST"] and "'APPL' chunk cannot be carried over" in said
+    convert(put("clean.wav", CLEAN))
+    assert np.abs(w.Wave("out/a.wav").audio - w.Wave("out/clean.wav").audio).max() * 32768 <= 2
+
+
+def test_flac_loop_tags_become_a_loop():
+    tool("flac", "-s", "-TLOOPSTART=4000", "-TLOOPLENGTH=4000", "-TMOOD=calm", put("a.wav", w.sample(AUDIO)))
+    assert "'MOOD' cannot be carried over" in convert("a.flac").stderr
+    assert w.Wave("out/a.wav").loops == [(4000, 7999)]
+
+
+@pytest.mark.parametrize("kind, encoding", [
+    ("wav", "-b 24"), ("wav", "-b 8"), ("wav", "-e float"), ("wav", "-e a-law"), ("wav", "-e ima-adpcm"),
+    ("wav", "-e ms-adpcm"), ("aiff", "-b 16"), ("flac", "-b 24"),
+])
+@pytest.mark.parametrize("piped", [False, True])
+def test_what_sox_writes_converts(kind, encoding, piped):
+    command = ["sox", "-V0", *"-t raw -r 44100 -e signed -b 24 -c 1 - -t".split(), kind, *encoding.split()]
+    written = tool(*command, "-" if piped else "a", input=BODY)
+    convert(put("a", written) if piped else "a", "--filter", "none")
+    output = w.Wave("out/a.wav")
+    assert 0 <= len(output.audio) - len(AUDIO) < (2048 if "adpcm" in encoding else 2)
+    assert np.corrcoef(output.audio[:len(AUDIO), 0], AUDIO)[0, 1] > 0.98
+
+
+def test_every_fuzz_target_accepts_a_seed_and_every_finding_survived():
+    tool(sys.executable, ROOT / "tests/fuzz/make_seeds.py", "seeds", env={**os.environ, "PYTHONPATH": ROOT / "tests/cli"})
+    replay = BUILD / "tests" / "fuzz-replay"
+    accepted = {name.split("/")[0] for name in tree("seeds")
+                if tool(replay, name.split("/")[0], f"seeds/{name}") == b"accepted\n"}
+    assert len(accepted) == 9
+    for found in (ROOT / "tests" / "fuzz" / "found").glob("*-*"):
+        assert subprocess.run([replay, found.name.split("-")[0], found], timeout=20).returncode == 0, found.name

@@ -1,0 +1,96 @@
+"""Loops gain no click, and edges do not ring."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import wavefiles as w
+from program import LEVELS, PLAYERS, convert, put, taps
+from reference import added_click, assert_exact
+
+FILTERS = [[player] for player in PLAYERS] + [["grandorgue", "--highpass", "150"]]
+TONE, OTHER = w.pipe(24000), w.pipe(24000, 29, 0.1)
+
+
+def joined(*parts):
+    """Each part is (audio, the frame up to which it plays)."""
+    return np.concatenate([audio[start:end] for (audio, end), start in zip(parts, [0] + [end for _, end in parts])])
+
+
+CASES = {
+    "breaks-off-after": (joined((TONE, 16000), (OTHER, 24000)), [(8000, 15999)]),
+    "breaks-in-before": (joined((OTHER, 8000), (TONE, 24000)), [(8000, 15999)]),
+    "silence-around": (joined((0 * TONE, 8000), (TONE, 16000), (0 * TONE, 24000)), [(8000, 15999)]),
+    "whole-file": (TONE, [(0, 23999)]),
+    "ends-near-the-end": (joined((TONE, 23920), (OTHER, 23925)), [(8000, 23919)]),
+    "one-period": (joined((TONE, 8080), (0 * TONE, 24000)), [(8000, 8079)]),
+    "shared-end": (joined((TONE, 16000), (OTHER, 24000)), [(4000, 15999), (8000, 15999), (8080, 15999)]),
+    "nested": (joined((TONE, 16080), (OTHER, 24000)), [(8000, 15999), (7920, 16079)]),
+}
+
+
+@pytest.mark.parametrize("options", FILTERS, ids=" ".join)
+def test_no_path_through_a_loop_point_gains_a_click(options):
+    for name, (audio, loops) in CASES.items():
+        put(f"in/{name}.wav", w.sample(np.c_[audio, audio * -0.3], w.sampler(loops)))
+    assert "warning" not in convert("in", "--filter", *options).stderr
+    kernel = taps("--filter", *options)
+    for name in CASES:
+        source, output = w.Wave(f"in/{name}.wav"), w.Wave(f"out/{name}.wav")
+        assert_exact(source, output, kernel)
+        for loop in source.loops:
+            assert added_click(source, output, kernel, options[0], loop) < 6, name
+
+
+def test_the_same_audio_clicks_if_its_loop_is_not_known():
+    audio, (loop,) = CASES["breaks-off-after"]
+    convert(put("a.wav", w.sample(audio)))
+    assert added_click(w.Wave("a.wav"), w.Wave("out/a.wav"), taps(), "opendiapason", loop) > 30
+
+
+@pytest.mark.parametrize("definition, text", [
+    ("a.organ", "[Rank001]\nPipe001=a.wav\nPipe001LoopCount=1\nPipe001Loop001Start=8000\nPipe001Loop001End=15999\n"),
+    ("a.sfz", "<group>loop_end=15999<region>sample=a.wav loopstart=8000"),
+])
+def test_a_definitions_loop_gets_the_same_care(definition, text):
+    audio, (loop,) = CASES["breaks-off-after"]
+    put("in/a.wav", w.sample(audio))
+    convert(put(f"in/{definition}", text), "--filter", "opendiapason")
+    assert added_click(w.Wave("in/a.wav"), w.Wave("out/a.wav"), taps(), "opendiapason", loop) < 6
+
+
+def test_mended_loops_agree_between_levels():
+    for name, (audio, loops) in CASES.items():
+        put(f"in/{name}.wav", w.sample(audio, w.sampler(loops)))
+    for level in LEVELS:
+        convert("in", "--highpass", "150", "--cpu", level, to=level)
+    for name in CASES:
+        assert np.ptp([w.Wave(f"{level}/{name}.wav").audio for level in LEVELS], axis=0).max() * 32768 <= 1
+
+
+def test_a_loop_that_cannot_be_kept_clean_is_named():
+    # Each jump is a step that the low-pass should round, and no one stored signal can serve all three.
+    loops = [(8000, 16020), (8010, 16005), (8033, 16013)]
+    done = convert(put("a.wav", w.sample(TONE, w.sampler(loops))), "--lowpass", "3000:8")
+    kernel = taps("--lowpass", "3000:8")
+    clicking = [loop for loop in loops if added_click(w.Wave("a.wav"), w.Wave("out/a.wav"), kernel, "opendiapason", loop) > 9]
+    assert clicking
+    for start, end in clicking:
+        assert f"a.wav: warning: the loop from frame {start} to {end} cannot be kept clean" in done.stderr
+
+
+def test_a_loop_outside_the_audio_is_kept_and_named():
+    done = convert(put("a.wav", w.sample(TONE, w.sampler([(8000, 99999), (900, 100)]))))
+    assert "frame 8000 to 99999" in done.stderr and "frame 900 to 100" in done.stderr
+    assert_exact(w.Wave("a.wav"), w.Wave("out/a.wav"), taps())
+
+
+@pytest.mark.parametrize("options, period, most_error", [
+    ([], 80.3, 0.001), ([], 1400.5, 0.001), (["--highpass", "20"], 80.3, 0.01), (["--highpass", "20"], 1400.5, 0.02),
+])
+def test_a_sample_cut_from_a_held_note_does_not_ring(options, period, most_error):
+    held = w.pipe(70000, period) * np.exp(-np.arange(70000) / 200000) + np.random.default_rng(1).normal(0, 2e-6, 70000)
+    convert(put("a.wav", w.sample(held[20000:50000])), *options)
+    output, uncut = w.Wave("out/a.wav"), signal.oaconvolve(held, taps(*options), "same")[20000:50000]
+    assert np.abs(output.audio[:, 0] * output.scale - uncut).max() < most_error * np.abs(uncut).max()
+    assert output.scale == pytest.approx(np.abs(uncut).max(), rel=most_error)
