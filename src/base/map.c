@@ -12,7 +12,7 @@ struct MapSlot {
 
 static struct MapSlot *slot_for(const Map *map, Bytes key)
 {
-    size_t at = (size_t)XXH64(key.data, key.size, 0) & (map->capacity - 1);
+    size_t at = (key.data ? (size_t)XXH64(key.data, key.size, 0) : 0) & (map->capacity - 1);
     while (map->slots[at].key.data && !bytes_equal(map->slots[at].key, key))
         at = (at + 1) & (map->capacity - 1);
     return &map->slots[at];

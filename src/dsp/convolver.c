@@ -77,7 +77,8 @@ static void filter_block(const Convolver *convolver, Planes block, float *spare)
     }
 }
 
-float pp_convolve(const Convolver *convolver, Signal signal, ptrdiff_t first, size_t count, Planes to, float *scratch)
+__attribute__((nonnull)) float pp_convolve(const Convolver *convolver, Signal signal, ptrdiff_t first, size_t count,
+                                           Planes to, float *scratch)
 {
     float *const second = scratch + convolver->plan.size + PLANE_GAP;
     const Planes block = {scratch, to.right ? second : NULL};

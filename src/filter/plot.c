@@ -11,9 +11,9 @@ enum { POINTS = RIGHT - LEFT + 1, CURVES = 3 };
 static const struct {
     const char *label, *style;
 } curves[CURVES] = {
-    {"player", "stroke='#d55e00' stroke-dasharray='7 4'"},
-    {"filter", "stroke='#0072b2'"},
-    {"together", "stroke='#111111'"},
+    {"player", "stroke='#d55e00' stroke-width='2' stroke-dasharray='7 4'"},
+    {"filter", "stroke='#56b4e9' stroke-width='4'"},
+    {"together", "stroke='#111111' stroke-width='1.5'"},
 };
 
 typedef struct {
@@ -116,10 +116,9 @@ static void draw_axes(Buffer *svg, const Chart *chart)
 static void draw_curve(Buffer *svg, const Chart *chart, size_t curve)
 {
     const size_t legend_x = LEFT + 130 * curve;
-    pp_append_format(svg, "<path d='M%zu %dh32' stroke-width='2' %s/><text x='%zu' y='%d'>%s</text>\n", legend_x,
-                     TOP - 18, curves[curve].style, legend_x + 40, TOP - 14, curves[curve].label);
-    pp_append_format(svg, "<polyline clip-path='url(#area)' fill='none' stroke-width='2' %s points='",
-                     curves[curve].style);
+    pp_append_format(svg, "<path d='M%zu %dh32' %s/><text x='%zu' y='%d'>%s</text>\n", legend_x, TOP - 18,
+                     curves[curve].style, legend_x + 40, TOP - 14, curves[curve].label);
+    pp_append_format(svg, "<polyline clip-path='url(#area)' fill='none' %s points='", curves[curve].style);
     for (size_t point = 0; point < POINTS; point++)
         pp_append_format(svg, "%zu,%.1f ", LEFT + point, fmin(y_of(chart, chart->db[curve][point]), HEIGHT));
     pp_append_text(svg, "'/>\n");

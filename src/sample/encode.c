@@ -3,6 +3,7 @@
 #include "dsp/denormals.h"
 #include "dsp/dither.h"
 
+#include <assert.h>
 #include <math.h>
 
 enum {
@@ -103,6 +104,7 @@ static bool put_audio(Encoder *encoder, Error *error)
 {
     const Prepared *prepared = encoder->prepared;
     const size_t frame_size = prepared->channels * sizeof(int16_t);
+    assert(frame_size > 0);
     for (size_t first = 0, count; first < prepared->frames; first += count) {
         count = MIN(prepared->frames - first, (WRITE_SIZE - encoder->used + frame_size - 1) / frame_size);
         count = prepared->channels > 2 ? MIN(count, RUN) : count;

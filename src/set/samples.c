@@ -183,7 +183,7 @@ static void finish_group(Conversion *conversion, Worker *worker, const Group *gr
         Survey *survey = &conversion->surveys[members[i]];
         if (item_is_settled(item))
             continue;
-        Prepared *prepared = members[i] == last && !survey->existing_scale ? &worker->prepared : survey->held;
+        Prepared *prepared = members[i] == last && survey->existing_scale == 0 ? &worker->prepared : survey->held;
         item->scale = pp_choose_scale(survey->flags, peak, least);
         if (item->scale == survey->existing_scale || !conversion->folder)
             pp_item_settle(item, item->scale == survey->existing_scale ? PIPEPREP_UNCHANGED : PIPEPREP_PLANNED);
@@ -207,7 +207,7 @@ static void first_pass(void *context, Worker *worker, size_t index, const Bytes 
 
     pthread_mutex_lock(&conversion->lock);
     const bool is_last = --conversion->unsurveyed[group_index] == 0;
-    if (ok && !is_last && !survey->existing_scale)
+    if (ok && !is_last && survey->existing_scale == 0)
         survey->held = hold(conversion, worker, group);
     pthread_mutex_unlock(&conversion->lock);
     if (is_last)

@@ -158,6 +158,8 @@ static Peer fastest_peer(const double *taps, size_t count, bool single)
         if (peer.size)
             free_peer(&peer);
     }
+    if (!best.size)
+        abort();
     return best;
 }
 

@@ -90,7 +90,7 @@ def test_a_bad_file_does_not_stop_the_others():
     assert [row["status"] for row in rows] == ["converted"] * 2 + ["failed"] + ["converted"] * 3
     assert rows[2]["source"] == "in/062-D.wav" and "not a WAV" in rows[2]["error"]
     first = w.Wave(rows[0]["output"])
-    assert [rows[0][key] for key in ("scale", "frames", "channels", "rate")] == [first.scale, len(first.audio), 2, 44100]
+    assert rows[0].items() >= {"scale": first.scale, "frames": len(first.audio), "channels": 2, "rate": 44100}.items()
     assert len(tree("out")) == 5
 
 

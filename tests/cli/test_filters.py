@@ -32,7 +32,7 @@ def test_other_players_come_out_flat(player):
 
 
 def butterworth_miss(kernel, rate, *bands):
-    hz = np.unique(np.r_[np.geomspace(0.02, rate / 2.0001, 1500), [np.linspace(0.5, 1.5, 500) * at for _, at, _ in bands][0]])
+    hz = np.concatenate([np.geomspace(0.02, rate / 2, 1500), *(np.linspace(0.5, 1.5, 500) * at for _, at, _ in bands)])
     hz = hz[hz < rate / 2]
     wanted = np.prod([np.abs(signal.sosfreqz(signal.butter(order, at, kind, fs=rate, output="sos"), hz, fs=rate)[1])
                       for kind, at, order in bands], axis=0)
@@ -42,7 +42,8 @@ def butterworth_miss(kernel, rate, *bands):
 @pytest.mark.parametrize("rate, bands", [
     (96000, [("highpass", 16, 4)]), (44100, [("highpass", 100, 1)]), (44100, [("highpass", 25, 3)]),
     (48000, [("highpass", 60, 24)]), (44100, [("lowpass", 18000, 24)]), (44100, [("lowpass", 1000, 1)]),
-    (44100, [("lowpass", 21900, 5)]), (48000, [("lowpass", 50, 8)]), (48000, [("highpass", 30, 2), ("lowpass", 9000, 32)]),
+    (44100, [("lowpass", 21900, 5)]), (48000, [("lowpass", 50, 8)]),
+    (48000, [("highpass", 30, 2), ("lowpass", 9000, 32)]),
 ])
 def test_band_limits_follow_scipys_butterworth(rate, bands):
     options = [f"--{kind}={hz}:{order}" for kind, hz, order in bands]

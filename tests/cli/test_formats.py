@@ -170,7 +170,8 @@ def test_what_sox_writes_converts(kind, encoding, piped):
 
 
 def test_every_fuzz_target_accepts_a_seed_and_every_finding_survived():
-    tool(sys.executable, ROOT / "tests/fuzz/make_seeds.py", "seeds", env={**os.environ, "PYTHONPATH": ROOT / "tests/cli"})
+    tool(sys.executable, ROOT / "tests/fuzz/make_seeds.py", "seeds",
+         env={**os.environ, "PYTHONPATH": ROOT / "tests/cli"})
     replay = BUILD / "tests" / "fuzz-replay"
     accepted = {name.split("/")[0] for name in tree("seeds")
                 if tool(replay, name.split("/")[0], f"seeds/{name}") == b"accepted\n"}

@@ -185,7 +185,8 @@ def test_sfz_volumes_follow_inheritance_includes_and_defines():
     pipes(**{"x/a  b": 0.1, "x/c_on": 0.2, "x/d_on": 0.3, "e": 0.4})
     put("in/f.aiff", w.aiff(w.pipe()))
     put("in/parts/keys.sfz", "<region>sample=$N_on.wav key=1 // last")
-    put("in/t.sfz", '<control>default_path=X\\\r\n<global>volume=-1<master>gain=-2\r\n<region> sample=a  b.wav volume=3\r\n'
+    put("in/t.sfz", '<control>default_path=X\\\r\n<global>volume=-1<master>gain=-2\r\n'
+                    '<region> sample=a  b.wav volume=3\r\n'
                     '#define $N c\r\n<group>volume=-4 #include "parts/keys.sfz" tune=2\r\n'
                     '#define $N d\r\n<group>\r\n#include "parts\\keys.sfz"\r\n'
                     '<control><master>sample=e.wav/* volume=9 */<region><region>sample=*sine<region>sample=f.aiff')

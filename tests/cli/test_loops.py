@@ -72,8 +72,8 @@ def test_a_loop_that_cannot_be_kept_clean_is_named():
     # Each jump is a step that the low-pass should round, and no one stored signal can serve all three.
     loops = [(8000, 16020), (8010, 16005), (8033, 16013)]
     done = convert(put("a.wav", w.sample(TONE, w.sampler(loops))), "--lowpass", "3000:8")
-    kernel = taps("--lowpass", "3000:8")
-    clicking = [loop for loop in loops if added_click(w.Wave("a.wav"), w.Wave("out/a.wav"), kernel, "opendiapason", loop) > 9]
+    source, output, kernel = w.Wave("a.wav"), w.Wave("out/a.wav"), taps("--lowpass", "3000:8")
+    clicking = [loop for loop in loops if added_click(source, output, kernel, "opendiapason", loop) > 9]
     assert clicking
     for start, end in clicking:
         assert f"a.wav: warning: the loop from frame {start} to {end} cannot be kept clean" in done.stderr

@@ -44,7 +44,8 @@ def test_the_example_builds_with_pkg_config(installed, static):
     environment = {**os.environ, "PKG_CONFIG_LIBDIR": installed["pipeprep.pc"].parent,
                    "PKG_CONFIG_SYSROOT_DIR": installed["root"]}
     flags = tool("pkg-config", "--cflags", "--libs", *["--static"] * static, "pipeprep", env=environment).decode()
-    tool("cc", installed["load.c"], *flags.replace("-lpipeprep", "-l:libpipeprep.a" if static else "-lpipeprep").split())
+    flags = flags.replace("-lpipeprep", "-l:libpipeprep.a") if static else flags
+    tool("cc", installed["load.c"], *flags.split())
     libraries = {} if static else {"LD_LIBRARY_PATH": installed["libpipeprep.so"].parent}
     assert tool("./a.out", RANK, env=libraries).count(b"1 loop(s), 1 cue(s)") == 5
 

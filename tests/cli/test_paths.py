@@ -75,8 +75,10 @@ def test_missing_and_empty_inputs_fail():
     assert list(tree("out")) == ["a.wav"]
 
 
-@pytest.mark.parametrize("arguments", [["-o", "in"], ["-o", "alias"], ["-o", "hard"], ["-o", "x", "--manifest", "in/a.wav"],
-                                       ["-o", "x", "--depfile", "taps", "--filter", "taps"]])
+@pytest.mark.parametrize("arguments", [
+    ["-o", "in"], ["-o", "alias"], ["-o", "hard"], ["-o", "x", "--manifest", "in/a.wav"],
+    ["-o", "x", "--depfile", "taps", "--filter", "taps"],
+])
 def test_a_source_is_never_written_to(arguments):
     put("in/a.wav", PIPE)
     put("taps", "1")

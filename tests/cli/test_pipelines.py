@@ -84,7 +84,8 @@ def test_shards_are_even_in_bytes_whatever_the_order():
 def recipe(title):
     """The example that follows a subheading of pipeprep(1)."""
     text = (ROOT / "man" / "pipeprep.1").read_text().split(f"\n.Ss {title}\n")[1]
-    return re.search(r"\.Bd -literal.*\n((?s:.*?))\.Ed", text)[1].replace("\\e", "\\").replace("\\(aq", "'").replace("\\&", "")
+    example = re.search(r"\.Bd -literal.*\n((?s:.*?))\.Ed", text)[1]
+    return example.replace("\\(aq", "'").replace("\\&", "").replace("\\e", "\\")
 
 
 def let_the_clock_tick():
@@ -99,7 +100,8 @@ def build_runs_pipeprep(command):
 
 
 @pytest.mark.parametrize("title, file, command", [
-    ("Make", "Makefile", ["make"]), ("Ninja", "build.ninja", ["ninja"]), ("Meson", "meson.build", ["ninja", "-C", "b"]),
+    ("Make", "Makefile", ["make"]), ("Ninja", "build.ninja", ["ninja"]),
+    ("Meson", "meson.build", ["ninja", "-C", "b"]),
 ])
 def test_the_build_recipes_rerun_exactly_when_they_should(title, file, command):
     os.rename("in", "samples")
@@ -127,7 +129,8 @@ def test_a_name_that_a_tool_cannot_read_never_leaves_a_stale_output(name, warnin
 
 def test_without_a_manifest_each_output_is_a_target():
     convert("in/061-C#.wav", "--filter", put("my taps", "1"), "--depfile", "d")
-    assert Path("d").read_text() == "out/061-C\\#.wav: \\\n  in/061-C\\#.wav \\\n  my\\ taps\nin/061-C\\#.wav:\nmy\\ taps:\n"
+    assert Path("d").read_text() == ("out/061-C\\#.wav: \\\n  in/061-C\\#.wav \\\n  my\\ taps\n"
+                                     "in/061-C\\#.wav:\nmy\\ taps:\n")
     assert "cannot read the target" in convert("in", "--depfile", "e", to="a;b", status=1).stderr
     assert not Path("e").exists()
 

@@ -28,7 +28,8 @@ def encode(command, name, raw):
 def encode_flac(options, name, raw):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, name).write_bytes(raw)
-        subprocess.run(["flac", "--totally-silent", "--no-padding", *options, "-o", "out", name], cwd=folder, check=True)
+        subprocess.run(["flac", "--totally-silent", "--no-padding", *options, "-o", "out", name],
+                       cwd=folder, check=True)
         return Path(folder, "out").read_bytes()
 
 

@@ -82,7 +82,7 @@ TEST(full_scale_never_wraps)
 static int16_t reference_dither(float sample, uint32_t state, uint32_t first, uint32_t second)
 {
     const int64_t noise = (int64_t)(state * first >> 17) + (state * second >> 17);
-    return (int16_t)floor((trunc(sample * 32768.0f) + (double)noise + 1) / 32768 - 0.5);
+    return (int16_t)floor((truncf(sample * 32768.0f) + (double)noise + 1) / 32768 - 0.5);
 }
 
 TEST(every_level_draws_the_same_noise_at_any_length)
