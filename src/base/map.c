@@ -1,5 +1,6 @@
 #include "base/map.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #define XXH_INLINE_ALL
@@ -12,7 +13,8 @@ struct MapSlot {
 
 static struct MapSlot *slot_for(const Map *map, Bytes key)
 {
-    size_t at = (key.data ? (size_t)XXH64(key.data, key.size, 0) : 0) & (map->capacity - 1);
+    assert(key.data);
+    size_t at = (size_t)XXH64(key.data, key.size, 0) & (map->capacity - 1);
     while (map->slots[at].key.data && !bytes_equal(map->slots[at].key, key))
         at = (at + 1) & (map->capacity - 1);
     return &map->slots[at];

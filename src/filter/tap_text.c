@@ -6,7 +6,7 @@
 typedef struct {
     LIST(double) values;
     bool comma_is_decimal;
-    unsigned line;
+    unsigned line, last_heading;
     unsigned lines_with_values, lines_with_several;
 } Reader;
 
@@ -79,8 +79,10 @@ static bool read_line(Reader *reader, Bytes line, Error *error)
     const size_t before = reader->values.count;
     const Bytes first_word = pp_before(line, ' ');
     if (!before && !starts_like_a_number(line) && !pp_equal_folded(first_word, "nan") &&
-        !pp_equal_folded(first_word, "inf"))
-        return true; /* a title, or a column's heading */
+        !pp_equal_folded(first_word, "inf")) {
+        reader->last_heading = reader->line;
+        return true;
+    }
     for (Bytes token; next_token(reader, &line, &token);) {
         double value;
         if (!token.size)
@@ -105,7 +107,11 @@ bool pp_taps_from_text(Bytes raw, Taps *taps, Error *error)
         ok = read_line(&reader, without_comment(line), error);
     if (ok && !pp_taps_from_values(taps, reader.values.items, reader.values.count, error)) {
         const bool columns = reader.lines_with_values > 1 && reader.lines_with_several == reader.lines_with_values;
-        ok = columns ? FAIL_AT(error, "every line has several numbers, and all were taken as taps") : false;
+        if (columns)
+            pp_locate_error(error, "every line has several numbers, and all were taken as taps");
+        else if (reader.last_heading)
+            pp_locate_error(error, "after line %u, which was taken for a heading", reader.last_heading);
+        ok = false;
     }
     free(reader.values.items);
     pp_buffer_free(&text);
