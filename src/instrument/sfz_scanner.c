@@ -4,6 +4,7 @@
 
 enum { DEEPEST_INCLUDE = 32, MOST_INCLUDES = 1000000, DEEPEST_VARIABLE = 16, LONGEST_VARIABLE = 128 };
 enum { LONGEST_EXPANSION = 65536, MOST_SUBSTITUTIONS = 1024 };
+enum { DOS_END_MARK = 0x1A }; /* old editors leave one after the last value */
 
 typedef struct {
     Includer includer;
@@ -133,7 +134,7 @@ static size_t end_of_value(const File *file, size_t at)
 {
     for (; at < file->text.size; at++) {
         const int c = file->text.data[at];
-        if (is_line_end(c) || c == '<' || starts_comment(file, at))
+        if (is_line_end(c) || c == '<' || c == DOS_END_MARK || starts_comment(file, at))
             break;
         const size_t name = is_space(c) ? name_at(file, at + 1).size : 0;
         if (is_space(c) && ((name && bytes_have(file->text, at + 1 + name, "=")) ||
@@ -229,7 +230,7 @@ static bool skip_block_comment(const Scanner *scanner, File *file)
 static bool scan_next(Scanner *scanner, File *file)
 {
     const int c = file->text.data[file->at];
-    if (is_space(c) || c == '\x1A' || bytes_have(file->text, file->at, "//")) {
+    if (is_space(c) || c == DOS_END_MARK || bytes_have(file->text, file->at, "//")) {
         advance(file, c == '/' ? rest_of_line(file).size : 1);
         return true;
     }

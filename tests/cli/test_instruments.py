@@ -201,6 +201,13 @@ def test_sfz_volumes_follow_inheritance_includes_and_defines():
     assert "parts/keys.sfz" not in tree("out")
 
 
+def test_an_sfz_may_end_with_the_mark_of_a_dos_editor():
+    pipes(a=0.1)
+    put("in/t.sfz", "<region>sample=a.wav volume=-3\x1a")
+    convert("in")
+    assert tree("out")["t.sfz"].decode() == f"<region>sample=a.wav volume={offset('a') - 3:.4f}\x1a"
+
+
 def test_an_include_cycle_within_a_folder_is_reported():
     put("in/a.sfz", '#include "b.sfz"')
     put("in/b.sfz", '#include "a.sfz"')
