@@ -149,6 +149,17 @@ static void build_tables(Command command, struct option *names, char *letters)
     }
 }
 
+/* getopt takes any unique prefix, and a later option would then break a script that relied on one. */
+static bool is_abbreviation(const char *word, const struct option *names)
+{
+    if (strncmp(word, "--", 2) != 0)
+        return false;
+    const size_t length = strcspn(word + 2, "=");
+    while (names->name && !(strlen(names->name) == length && strncmp(names->name, word + 2, length) == 0))
+        names++;
+    return !names->name;
+}
+
 static bool parse_options(int argc, char **argv, Arguments *arguments)
 {
     /* The minus keeps operands in their order, and the colon keeps getopt quiet. */
@@ -156,7 +167,7 @@ static bool parse_options(int argc, char **argv, Arguments *arguments)
     char letters[2 * MOST_OPTIONS] = "-:";
     build_tables(arguments->command, names, letters + 2);
     for (int at = optind, id; (id = getopt_long(argc, argv, letters, names, NULL)) != -1; at = optind) {
-        if (id == '?' || id == ':')
+        if (id == '?' || id == ':' || is_abbreviation(argv[at], names))
             return complain(id == ':' ? "%s needs a value; see 'pipeprep %s --help'"
                                       : "%s: no such option; see 'pipeprep %s --help'",
                             argv[at], command_name(arguments->command));

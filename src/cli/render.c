@@ -1,6 +1,9 @@
 #include "cli.h"
 #include "messages.h"
 
+#include <string.h>
+#include <unistd.h>
+
 int run_render(const Arguments *arguments)
 {
     if (arguments->operands.count != 2) {
@@ -8,6 +11,11 @@ int run_render(const Arguments *arguments)
         return EXIT_USAGE;
     }
     const char *input = arguments->operands.items[0], *output = arguments->operands.items[1];
+    const bool to_stdout = strcmp(output, "-") == 0;
+    if (to_stdout && isatty(STDOUT_FILENO)) {
+        say("standard output is a terminal; pipe the audio to a player, or name a file");
+        return EXIT_USAGE;
+    }
     pipeprep_sample *sample;
     pipeprep_error error;
     pipeprep_status status = pipeprep_sample_read(input, &sample, &error);
@@ -16,8 +24,8 @@ int run_render(const Arguments *arguments)
     const pipeprep_sample_info *info = pipeprep_sample_describe(sample);
     if (!arguments->quiet)
         say_warnings(input, info->warnings, info->warning_count);
-    status =
-        pipeprep_sample_render(sample, arguments->semitones, arguments->hold, output, arguments->batch.force, &error);
+    status = pipeprep_sample_render(sample, arguments->semitones, arguments->hold, to_stdout ? "/dev/stdout" : output,
+                                    to_stdout || arguments->batch.force, &error);
     if (status == PIPEPREP_OK && arguments->verbose)
         say("%s -> %s: played as prepared for %s", input, output, info->filter);
     pipeprep_sample_free(sample);

@@ -8,6 +8,8 @@ typedef struct {
     bool comma_is_decimal;
     unsigned line, last_heading;
     unsigned lines_with_values, lines_with_several;
+    bool is_normalised; /* by REW, which also gives the peak that it divided by */
+    double peak;
 } Reader;
 
 static Bytes without_comment(Bytes line)
@@ -74,6 +76,22 @@ static bool parse_tap(Bytes token, double *value)
     return true;
 }
 
+/* REW's header has lines of the form "3 // Response length", which are not taps. */
+static bool read_rew_header(Reader *reader, Bytes line)
+{
+    static const char *const fields[] = {"// Peak value",      "// Peak index", "// Response length",
+                                         "// Sample interval", "// Start time", "// Data offset"};
+    const Bytes number = pp_before(line, '/');
+    line = pp_trim(bytes_from(line, bytes_have(line, 0, "*") ? 1 : number.size < line.size ? number.size : 0));
+    reader->is_normalised |= bytes_equal(line, bytes_of("IR is normalised"));
+    if (bytes_have(line, 0, fields[0]))
+        return pp_parse_number(pp_trim(number), &reader->peak);
+    for (size_t i = 1; i < COUNT_OF(fields); i++)
+        if (bytes_have(line, 0, fields[i]))
+            return true;
+    return false;
+}
+
 static bool read_line(Reader *reader, Bytes line, Error *error)
 {
     const size_t before = reader->values.count;
@@ -104,7 +122,10 @@ bool pp_taps_from_text(Bytes raw, Taps *taps, Error *error)
     bool ok = pp_text_decode(raw, &text, error);
     Reader reader = {.comma_is_decimal = has_decimal_commas(buffer_bytes(&text)), .line = 1};
     for (Bytes rest = buffer_bytes(&text), line; ok && pp_next_line(&rest, &line); reader.line++)
-        ok = read_line(&reader, without_comment(line), error);
+        ok = (!reader.values.count && read_rew_header(&reader, line)) ||
+             read_line(&reader, without_comment(line), error);
+    for (size_t i = 0; reader.is_normalised && reader.peak > 0 && i < reader.values.count; i++)
+        reader.values.items[i] *= reader.peak;
     if (ok && !pp_taps_from_values(taps, reader.values.items, reader.values.count, error)) {
         const bool columns = reader.lines_with_values > 1 && reader.lines_with_several == reader.lines_with_values;
         if (columns)

@@ -206,7 +206,10 @@ static bool read_saved_gains(const Reader *reader, const Definition *organ, cons
 
 static bool read_organ(const Reader *reader)
 {
-    if (!reader->ini.entries.count)
+    size_t defining = 0; /* entries that are not saved settings */
+    for (size_t i = 0; i < reader->ini.entries.count; i++)
+        defining += reader->ini.entries.items[i].name[0] != '_';
+    if (!defining)
         return FAIL_FORMAT(reader->error, "%s:1: the definition is empty", reader->file);
     for (size_t i = 0; i < reader->ini.entries.count; i++) {
         const IniEntry *entry = &reader->ini.entries.items[i];

@@ -54,6 +54,11 @@ static bool is_stand_in(uint32_t size)
     return size == 0 || (size > 0x7EFFF000 && size <= 0x7F000008) || size == UINT32_MAX;
 }
 
+static bool fits_at(Bytes file, size_t at)
+{
+    return at + CHUNK_HEADER <= file.size && be32(file.data + at + 4) <= file.size - at - CHUNK_HEADER;
+}
+
 static bool walk(Source *source, Bytes file, bool hollow, Parts *parts, Error *error)
 {
     if (!bytes_have(file, 8, "AIFF") && !bytes_have(file, 8, "AIFC"))
@@ -80,7 +85,7 @@ static bool walk(Source *source, Bytes file, bool hollow, Parts *parts, Error *e
         if (!sort_chunk(source, parts, &chunk, error))
             return false;
         at += CHUNK_HEADER + chunk.body.size;
-        at += size % 2 && at < file.size && file.data[at] == 0;
+        at += size % 2 && at < file.size && (file.data[at] == 0 || (!fits_at(file, at) && fits_at(file, at + 1)));
     }
     if (at < file.size)
         pp_warn(source->warnings, "%zu stray bytes at offset %zu are left out", file.size - at, at);

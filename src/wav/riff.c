@@ -3,7 +3,8 @@
 #define FAMILIAR_IDS "fmt ,data,smpl,cue ,LIST,inst,bext,iXML,acid,fact,PEAK,JUNK,id3 ,ID3 ,ppsc"
 #define UNKNOWN_SIZE 0xFFFFFFFFu
 
-enum { ID3V1_SIZE = 128, LOOK_AHEAD = 4, DS64_SIZE = 24 };
+enum { ID3V1_SIZE = 128, LOOK_AHEAD = 4, DS64_SIZE = 24, ID3V2_HEADER = 10 };
+enum { COPYRIGHT_SIGN = 0xA9 }; /* starts the names that come from QuickTime */
 
 typedef struct {
     Bytes file;
@@ -32,7 +33,7 @@ static bool has_id_at(const Walk *walk, size_t at)
 {
     if (at > walk->file.size || walk->file.size - at < CHUNK_HEADER)
         return false;
-    for (size_t i = at; i < at + 4; i++)
+    for (size_t i = at + (walk->file.data[at] == COPYRIGHT_SIGN); i < at + 4; i++)
         if (walk->file.data[i] < ' ' || walk->file.data[i] > '~')
             return false;
     return true;
@@ -70,10 +71,25 @@ static unsigned chain_length(const Walk *walk, size_t at)
     }
 }
 
-/* The next familiar chunk that others follow, or the end of the file. */
+/* A tag or any chunk that ends just where the file does. Audio will not look like that by chance. */
+static bool is_trailer_at(const Walk *walk, size_t at)
+{
+    const uint8_t *start = walk->file.data + at;
+    size_t size = 0;
+    if (bytes_have(walk->file, at, "ID3") && walk->file.size - at > ID3V2_HEADER)
+        size = ID3V2_HEADER + (size_t)(start[6] << 21 | start[7] << 14 | start[8] << 7 | start[9]);
+    else if (fits_at(walk, at) && size_at(walk, at) >= 4)
+        size = CHUNK_HEADER + size_at(walk, at);
+    const size_t end = at + size;
+    const bool is_last =
+        size && end <= walk->file.size && (walk->file.size - end <= size % 2 || is_id3v1_at(walk, end));
+    return is_last || is_id3v1_at(walk, at) || bytes_have(walk->file, at, "APETAGEX");
+}
+
+/* The next familiar chunk that others follow, a trailer, or the end of the file. */
 static size_t next_chain(const Walk *walk, size_t at)
 {
-    while (at < walk->file.size && !is_id3v1_at(walk, at) &&
+    while (at < walk->file.size && !is_trailer_at(walk, at) &&
            !(is_familiar_at(walk, at) && chain_length(walk, at) == LOOK_AHEAD))
         at++;
     return at;

@@ -93,7 +93,8 @@ static bool read_frames(Source *source, SNDFILE *decoder, Block *room, const ato
             return false;
         count = sf_readf_float(decoder, (float *)room->data + done * source->pcm.channels, (sf_count_t)wanted);
         if (sf_error(decoder) || count < 0)
-            return FAIL_FORMAT(error, "damaged or truncated near frame %zu: %s", done, sf_strerror(decoder));
+            return FAIL_FORMAT(error, "damaged or truncated near frame %zu: %s", done + (size_t)MAX(count, 0),
+                               sf_strerror(decoder));
     }
     if (done < expected)
         return FAIL_FORMAT(error, "truncated: the header claims %zu frames, but only %zu follow", expected, done);

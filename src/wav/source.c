@@ -1,5 +1,7 @@
 #include "wav/source.h"
 
+#include "base/path.h"
+#include "os/input.h"
 #include "wav/aiff.h"
 #include "wav/flac.h"
 #include "wav/riff.h"
@@ -37,6 +39,13 @@ static Bytes after_id3(Bytes file)
         size = size << 7 | (file.data[i] & 0x7F);
     size += file.data[5] & HAS_FOOTER ? 2 * HEADER : HEADER;
     return bytes_from(file, MIN(size, file.size));
+}
+
+bool pp_check_not_recording(const char *path, Error *error)
+{
+    return !pp_path_has_extension(path, SAMPLE_EXTENSIONS " .organ .orgue .sfz") ||
+           pp_file_info(path).kind != FILE_REGULAR ||
+           FAIL_USAGE(error, "a report never replaces a sample or an instrument; was its own name left out?");
 }
 
 bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error)

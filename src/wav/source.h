@@ -49,6 +49,9 @@ typedef struct {
 /* Refuses a file that is plainly not audio, so that a large one need not be read. */
 bool pp_source_recognise(Bytes start, Error *error);
 
+/* For a report's path. In `--manifest *.wav`, with the name forgotten, the first recording would take its place. */
+bool pp_check_not_recording(const char *path, Error *error);
+
 /* Reads the headers. The source borrows `file` and `warnings`. Close it even if this fails. */
 bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error);
 

@@ -113,8 +113,9 @@ static bool read_frames(Source *source, WavpackContext *decoder, Block *room, co
     /* Reading past the end collects the wrapper's trailer. Seeking to it as well would collect it twice. */
     if (WavpackUnpackSamples(decoder, samples, 1) || WavpackGetNumErrors(decoder))
         return FAIL_FORMAT(error, "damaged: the WavPack stream does not end where its blocks say");
-    if (WavpackLossyBlocks(decoder))
-        pp_warn(source->warnings, "the WavPack audio is lossy; a .wvc correction file is not read");
+    if (!(WavpackGetMode(decoder) & MODE_LOSSLESS))
+        pp_warn(source->warnings,
+                "the WavPack audio is lossy; if it has a .wvc correction file, unpack the two with wvunpack first");
     source->pcm.bytes = room->data;
     return true;
 }

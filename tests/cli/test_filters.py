@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 
 import wavefiles as w
-from program import PLAYERS, RANK, convert, pipeprep, put, taps, tree
+from program import PLAYERS, PROGRAM, RANK, convert, pipeprep, put, taps, tool, tree
 from reference import assert_exact, db, filter_gain, player_gain
 
 BAND = np.linspace(0, 0.5, 2001)
@@ -73,7 +73,11 @@ def test_a_batch_may_mix_rates():
     b'\xef\xbb\xbfTap\n"-0,25"\n\n"1,5"\n"-0,25"\n', b"-0.25,1.5,-0.25\n", b"-0,25;1,5;-0,25", b"-0.25,\n1.5,\n-0.25\n",
     b"* REW\n; note\n// note\n-0.25\n+1.5\n-0.25", "\u22120.25\n1.5\n\u22120.25".encode("utf-16"),
     w.wave(w.format_chunk(bits=32, tag=3), w.chunk(b"data", np.array([-0.25, 1.5, -0.25], "<f4").tobytes())),
-], ids=range(11))
+    b"Impulse Response data saved by REW\nIR is not normalised\n1.5 // Peak value before normalisation\n"
+    b"1 // Peak index\n3 // Response length\n2.08E-5 // Sample interval (seconds)\n-1.0 // Start time (seconds)\n\n"
+    b"-0.25\n1.5\n-0.25\n",
+    b"* IR is normalised\n0.5 // Peak value before normalisation\n0.0 // Data offset (dB)\n* Data start\n-0.5\n3\n-0.5",
+], ids=range(13))
 def test_tap_files_in_many_forms(content):
     assert list(taps("--filter", put("taps", content))) == [-0.25, 1.5, -0.25]
 
@@ -144,3 +148,9 @@ def test_render_holds_the_loop_and_then_releases():
     assert "exists" in pipeprep("render", "out/060-C.wav", "heard.wav", status=1).stderr
     assert "source" in pipeprep("render", "-f", "out/060-C.wav", "out/060-C.wav", status=2).stderr
     assert "not a converted file" in pipeprep("render", RANK / "060-C.wav", "x.wav", status=1).stderr
+
+
+def test_render_writes_to_a_pipe():
+    convert(RANK / "060-C.wav")
+    pipeprep("render", "out/060-C.wav", "heard.wav")
+    assert tool(PROGRAM, "render", "out/060-C.wav", "-") == tree(".")["heard.wav"]

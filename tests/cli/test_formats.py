@@ -42,6 +42,7 @@ TWINS = {
     "streamed": (with_size(w.wave(FORMAT, MARKS, b"data\xff\xff\xff\xff" + BODY), 2**32 - 1), "length"),
     "size left at 0": (w.wave(FORMAT, b"data\0\0\0\0" + BODY + b"\0", MARKS), "length"),
     "size unknown, markers after": (w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, MARKS), "length"),
+    "streamed, then ID3v2": (w.wave(FORMAT, MARKS, b"data\0\0\0\0" + BODY) + b"ID3\3\0\0\0\0\0\5~~~~~", "length"),
     "partial frame": (w.wave(FORMAT, w.chunk(b"data", BODY + b"\7"), MARKS), "partial frame"),
     "ID3v1": (CLEAN + b"TAGPrincipal 8".ljust(128), "stray"),
     "ID3v2 in front": (b"ID3\3\0\0\0\0\0\4abcd" + CLEAN, "ID3"),
@@ -107,6 +108,23 @@ def test_a_damaged_file_is_refused_with_its_cause(cause):
     said = convert(put("in/bad.wav", REFUSED[cause]), "in/good.wav", status=1).stderr
     assert any(line.startswith("pipeprep: in/bad.wav: ") and cause in line for line in said.splitlines())
     assert list(tree("out")) == ["good.wav"]
+
+
+@pytest.mark.parametrize("name", [b"_PMX", b"\xa9nam"])
+def test_an_unfamiliar_chunk_after_streamed_audio_is_not_audio(name):
+    convert(put("a.wav", w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, w.chunk(name, b"~" * 31))))
+    assert len(w.Wave("out/a.wav").audio) == len(AUDIO) and w.Wave("out/a.wav")[name] == b"~" * 31
+
+
+def test_an_aiff_pad_byte_need_not_be_zero():
+    convert(put("a.aif", w.aiff(AUDIO, w.chunk(b"NAME", b"odd", b" ", ">"))))
+    named = w.sample(AUDIO, w.chunk(b"LIST", b"INFO" + w.chunk(b"INAM", b"odd\0")))
+    assert_exact(w.Wave(named), w.Wave("out/a.wav"), taps())
+
+
+def test_lossy_wavpack_is_warned_about():
+    tool("wavpack", "-q", "-b2", "-c", put("a.wav", w.sample(np.random.default_rng(0).normal(0, 0.01, 9000))))
+    assert "a.wv: warning: the WavPack audio is lossy" in convert("a.wv").stderr
 
 
 def test_a_huge_file_that_is_not_audio_is_refused_unread():
