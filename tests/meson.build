@@ -55,7 +55,19 @@ environment = {
   'PYTHONDONTWRITEBYTECODE': '1',
   'OPENBLAS_NUM_THREADS': '1',
 }
-foreach name : ['convert', 'faults', 'filters', 'formats', 'instruments', 'loops', 'packaging', 'paths', 'pipelines', 'real']
+foreach name : [
+  'convert',
+  'faults',
+  'filters',
+  'formats',
+  'instruments',
+  'loops',
+  'outdated',
+  'packaging',
+  'paths',
+  'pipelines',
+  'real',
+]
   test(
     'cli-' + name,
     python,

@@ -46,6 +46,19 @@ void pp_append_latin1_as_utf8(Buffer *out, Bytes text)
         pp_append_utf8(out, text.data[i]);
 }
 
+void pp_mend_utf8(Buffer *text)
+{
+    Buffer mended = {.failed = text->failed};
+    for (Bytes rest = buffer_bytes(text); rest.size;) {
+        uint32_t code;
+        const size_t length = pp_utf8_next(rest, &code);
+        pp_append_utf8(&mended, length ? code : rest.data[0]);
+        rest = bytes_from(rest, MAX(length, 1));
+    }
+    pp_buffer_free(text);
+    *text = mended;
+}
+
 bool pp_append_utf8_as_latin1(Buffer *out, Bytes text)
 {
     while (text.size) {

@@ -11,6 +11,9 @@ size_t pp_utf8_next(Bytes text, uint32_t *code);
 void pp_append_utf8(Buffer *out, uint32_t code);
 void pp_append_latin1_as_utf8(Buffer *out, Bytes text);
 
+/* Takes each byte that is not UTF-8 for Latin-1, and converts it. */
+void pp_mend_utf8(Buffer *text);
+
 /* False if the text has a character that Latin-1 lacks. */
 bool pp_append_utf8_as_latin1(Buffer *out, Bytes text);
 

@@ -9,6 +9,8 @@
 #include "base/map.h"
 #include "wav/markers.h"
 
+#define DEFINITION_EXTENSIONS ".organ .sfz"
+
 enum { LARGEST_DEFINITION = 256 << 20 };
 
 typedef struct {

@@ -8,7 +8,7 @@
 /* sfizz plays volumes beyond the +6 dB that the format names, and files rely on that. */
 enum { LEAST_VOLUME = -144, MOST_VOLUME = 144 };
 
-typedef enum { GLOBAL, MASTER, GROUP, REGION, LEVELS, CONTROL, ELSEWHERE } Level;
+typedef enum { GLOBAL, MASTER, GROUP, REGION, LEVELS, CONTROL, EFFECT, ELSEWHERE } Level;
 
 /* The opcodes that concern us. A header starts with a copy of those of the level above. */
 typedef struct {
@@ -52,12 +52,12 @@ static bool end_region(Reader *reader, Error *error)
 
 static bool read_header(Reader *reader, const SfzToken *token, Error *error)
 {
-    static const char *const names[] = {
-        [GLOBAL] = "global", [MASTER] = "master", [GROUP] = "group", [REGION] = "region", [CONTROL] = "control"};
+    static const char *const names[] = {[GLOBAL] = "global", [MASTER] = "master",   [GROUP] = "group",
+                                        [REGION] = "region", [CONTROL] = "control", [EFFECT] = "effect"};
     if (!end_region(reader, error))
         return false;
     reader->level = ELSEWHERE;
-    for (Level level = GLOBAL; level <= CONTROL; level++)
+    for (Level level = GLOBAL; level < ELSEWHERE; level++)
         if (names[level] && bytes_equal(token->name, bytes_of(names[level])))
             reader->level = level;
     if (reader->level == CONTROL)
@@ -112,6 +112,16 @@ static bool read_opcode(Reader *reader, Opcodes *opcodes, const SfzToken *token,
     return !is_named(token, "loop_end", "loopend") || read_frame(token, &opcodes->loop.end, error);
 }
 
+static bool add_other_file(Definition *sfz, const SfzToken *token, Error *error)
+{
+    const Reference reference = {.path = pp_arena_copy(&sfz->arena, bytes_of(token->value)),
+                                 .span = token->span,
+                                 .place = token->place,
+                                 .voice = NOT_FOUND,
+                                 .optional = true};
+    return !*token->value || (reference.path && PUSH(sfz->references, reference)) || FAIL_MEMORY(error);
+}
+
 static bool read_token(void *context, const SfzToken *token, Error *error)
 {
     Reader *reader = context;
@@ -120,6 +130,8 @@ static bool read_token(void *context, const SfzToken *token, Error *error)
     if (token->value && reader->level == CONTROL && is_named(token, "default_path", NULL))
         return (reader->default_path = pp_arena_copy(&reader->sfz->arena, bytes_of(token->value))) ||
                FAIL_MEMORY(error);
+    if (token->value && reader->level >= LEVELS && is_named(token, reader->level == EFFECT ? "impulse" : "image", NULL))
+        return add_other_file(reader->sfz, token, error);
     if (reader->level >= LEVELS)
         return true;
     if (token->value && !read_opcode(reader, &reader->levels[reader->level], token, error))

@@ -5,6 +5,7 @@
 #include "filter/plot.h"
 #include "os/output.h"
 #include "sample/tap_file.h"
+#include "wav/source.h"
 
 enum { DEFAULT_ORDER = 4 };
 
@@ -166,7 +167,7 @@ pipeprep_status pipeprep_converter_plot(Converter *converter, uint32_t rate, con
     Error cause;
     Buffer svg = {0};
     const Design *design = default_design(converter, rate, &cause);
-    const bool ok = design &&
+    const bool ok = design && pp_check_not_recording(path, &cause) &&
                     (!same_file(pp_file_info(path).id, converter->tap_file) ||
                      FAIL_USAGE(&cause, "it is the tap file, which is never written to")) &&
                     pp_plot_filter(converter->player, &converter->limit, &design->taps, rate, &svg, &cause) &&

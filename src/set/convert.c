@@ -3,6 +3,8 @@
 #include "set/depfile.h"
 #include "set/existing.h"
 #include "set/naming.h"
+#include "set/outdated.h"
+#include "set/residents.h"
 #include "set/samples.h"
 
 static bool copy_content(const Plan *plan, TreeFile *source, OutputFile *file, Error *error)
@@ -63,14 +65,14 @@ static bool convert(Run *run, Groups *groups, OutputFolder *opened, Error *error
     if (!pp_protect_sources(&run->plan, &run->batch->also_read, error) ||
         !pp_groups_build(groups, &run->plan, folder || is_sharded || options->update, error) ||
         (is_sharded && !pp_groups_keep_shard(groups, &run->plan, error)) || !pp_check_definitions_absent(run, error) ||
-        (folder && !open_outputs(run, opened, error)))
+        (folder && !(pp_find_residents(&run->plan, error) && open_outputs(run, opened, error))))
         return false;
     pp_run_count(run);
     if (!pp_convert_samples(run, groups, folder, error))
         return false;
     copy_companions(run, folder);
     pp_write_definitions(run, folder);
-    return pp_keep_going(run->plan.stop, error) &&
+    return pp_report_outdated(run, error) && pp_keep_going(run->plan.stop, error) &&
            (!folder || !options->depfile || pp_write_depfile(run, groups, error));
 }
 

@@ -1,22 +1,28 @@
 #include "set/definitions.h"
 
-#include "base/path.h"
 #include "set/existing.h"
-
-#define SET_ASIDE ".outdated"
+#include "set/outdated.h"
 
 enum { MOST_REWRITES = 100 };
+
+/* Shards on different machines may use different instruction sets, which changes no level. */
+static bool has_our_settings(const Plan *plan, const Item *item, const Tag *tag)
+{
+    const Recipe recipe = pp_item_recipe(plan, item);
+    Tag ours = pp_recipe_tag(&recipe);
+    ours.cpu = tag->cpu;
+    return tag->settings_hash == pp_settings_hash(&recipe, &ours);
+}
 
 /* Sets `scale` to 0 for a placeholder. Each file is read once: `known` has 0 for those that have not been. */
 static bool scale_on_disk(const Plan *plan, size_t index, bool ours_only, double *known, double *scale, Error *error)
 {
     const Item *item = &plan->items.items[index];
     if (known[index] == 0) {
-        const Recipe recipe = pp_item_recipe(plan, item);
         Tag tag;
         if (!(item->has_output || FAIL(error, PIPEPREP_ERROR_FILE, "it is missing")) ||
             !pp_existing_tag(plan, item, &tag, error) ||
-            (ours_only && tag.settings_hash != pp_recipe_tag(&recipe).settings_hash &&
+            (ours_only && !has_our_settings(plan, item, &tag) &&
              !FAIL(error, PIPEPREP_ERROR_FILE, "it was made with other settings"))) {
             error->status = is_fatal(error) ? error->status : PIPEPREP_ERROR_FILE;
             return FAIL_AT(error, "its sample %s", item->source);
@@ -69,42 +75,8 @@ void pp_instrument_text_free(InstrumentText *text)
     pp_buffer_free(&text->settings);
 }
 
-static bool set_file_aside(const OutputFolder *folder, const char *relative, Error *error)
-{
-    Buffer name = {0};
-    pp_append_format(&name, "%s" SET_ASIDE, pp_path_name(relative));
-    const bool ok = buffer_ok(&name, error) && pp_output_rename(folder, relative, buffer_text(&name), error);
-    pp_buffer_free(&name);
-    return ok;
-}
-
-/* Saved settings beside an organ go with it, whoever put them there. */
-static bool set_aside(const OutputFolder *folder, const Item *definition, Error *error)
-{
-    const char *relative = definition->relative;
-    Buffer settings = {0};
-    pp_append_format(&settings, "%.*s.cmb", (int)(pp_path_extension(relative) - relative), relative);
-    const bool ok =
-        buffer_ok(&settings, error) && set_file_aside(folder, relative, error) &&
-        (!pp_path_has_extension(relative, ".organ") || set_file_aside(folder, buffer_text(&settings), error));
-    pp_buffer_free(&settings);
-    return ok;
-}
-
-bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, bool bystanders,
-                              Error *error)
-{
-    bool ok = true;
-    for (size_t i = 0; ok && i < sample->use->instruments.count; i++)
-        ok = set_aside(folder, &plan->items.items[plan->instruments.items[sample->use->instruments.items[i]].item],
-                       error);
-    for (size_t i = 0; ok && bystanders && i < plan->bystanders.count; i++)
-        ok = set_aside(folder, &plan->items.items[plan->bystanders.items[i]], error);
-    return ok;
-}
-
 typedef struct {
-    size_t here, failed, in_all;
+    size_t here, failed, planned, in_all;
 } SampleCount;
 
 static SampleCount count_samples(const Plan *plan, const Instrument *instrument)
@@ -117,6 +89,7 @@ static SampleCount count_samples(const Plan *plan, const Instrument *instrument)
         count.in_all++;
         count.here += !sample->is_elsewhere;
         count.failed += item_has_failed(sample);
+        count.planned += item_is_settled(sample) && sample->outcome == PIPEPREP_PLANNED;
     }
     return count;
 }
@@ -134,24 +107,29 @@ static bool is_ours(Plan *plan, const Instrument *instrument)
     return !item->is_elsewhere;
 }
 
+static void hold_back(Plan *plan, const Instrument *instrument, const char *obstacle, Error *error)
+{
+    pp_set_error(error, PIPEPREP_ERROR_EXISTS, "%s, so its samples are left as they are; use --update or --force",
+                 obstacle);
+    pp_item_reject(&plan->items.items[instrument->item], PIPEPREP_FAILED, error);
+    for (size_t i = 0; i < instrument->definition.references.count; i++)
+        if (instrument->targets[i] != NOT_FOUND && !item_is_settled(&plan->items.items[instrument->targets[i]]))
+            pp_item_settle(&plan->items.items[instrument->targets[i]], PIPEPREP_SKIPPED);
+}
+
 bool pp_check_definitions_absent(Run *run, Error *error)
 {
     Plan *plan = &run->plan;
-    for (size_t k = 0; k < plan->instruments.count && !run->options.force && !run->options.update; k++) {
-        const Instrument *instrument = &plan->instruments.items[k];
-        Item *definition = &plan->items.items[instrument->item];
+    for (size_t k = 0; k < plan->instruments.count; k++) {
+        Instrument *instrument = &plan->instruments.items[k];
+        const Item *definition = &plan->items.items[instrument->item];
         FileKind kind = FILE_MISSING;
-        if (is_ours(plan, instrument) && !pp_existing_kind(plan, definition, &kind, error))
+        if (is_ours(plan, instrument) && !(pp_existing_kind(plan, definition, &kind, error) &&
+                                           pp_has_settings(plan, definition, &instrument->found_settings, error)))
             return false;
-        if (kind == FILE_MISSING)
-            continue;
-        pp_set_error(error, PIPEPREP_ERROR_EXISTS,
-                     "the output exists, so its samples are left as they are; use "
-                     "--update or --force to replace them");
-        pp_item_reject(definition, PIPEPREP_FAILED, error);
-        for (size_t i = 0; i < instrument->definition.references.count; i++)
-            if (instrument->targets[i] != NOT_FOUND && !item_is_settled(&plan->items.items[instrument->targets[i]]))
-                pp_item_settle(&plan->items.items[instrument->targets[i]], PIPEPREP_SKIPPED);
+        if (!run->options.force && !run->options.update && (kind != FILE_MISSING || instrument->found_settings))
+            hold_back(plan, instrument, kind != FILE_MISSING ? "the output exists" : "a .cmb file is beside the output",
+                      error);
     }
     return true;
 }
@@ -159,42 +137,61 @@ bool pp_check_definitions_absent(Run *run, Error *error)
 static bool save(const Plan *plan, const OutputFolder *folder, Item *item, const Buffer *text, Error *error)
 {
     const Bytes content = buffer_bytes(text);
+    bool is_current;
+    if (!pp_existing_matches(plan, item, &content, &is_current, error))
+        return false;
+    item->outcome = is_current ? PIPEPREP_UNCHANGED : folder ? PIPEPREP_CONVERTED : PIPEPREP_PLANNED;
+    if (!folder)
+        return true;
     Buffer old = {0};
     OutputFile file;
-    bool is_current;
-    pp_append_format(&old, "%s" SET_ASIDE, item->relative);
-    const bool ok = buffer_ok(&old, error) && pp_existing_matches(plan, item, &content, &is_current, error) &&
+    pp_append_format(&old, "%s" OUTDATED, item->relative);
+    const bool ok = buffer_ok(&old, error) &&
                     (is_current || (pp_output_begin(&file, folder, item->relative, error) &&
                                     pp_output_finish(&file, pp_output_write(&file, content, error), true, error))) &&
                     pp_output_rename(folder, buffer_text(&old), NULL, error);
-    if (ok)
-        item->outcome = is_current ? PIPEPREP_UNCHANGED : PIPEPREP_CONVERTED;
     pp_buffer_free(&old);
     return ok;
 }
 
-/* Another shard may replace a sample between our reading its scale and our writing, so a shard looks again. */
+/* Settings that someone saved in the output folder stay only while the definition that they were saved for does. */
+static bool save_settings(Plan *plan, const OutputFolder *folder, const Instrument *instrument, const Buffer *text,
+                          Error *error)
+{
+    Item *organ = &plan->items.items[instrument->item];
+    FileKind kind = FILE_REGULAR;
+    if (instrument->settings_item != NOT_FOUND)
+        return save(plan, folder, &plan->items.items[instrument->settings_item], text, error);
+    if (folder && instrument->found_settings && !pp_existing_kind(plan, organ, &kind, error))
+        return false;
+    if (kind == FILE_MISSING)
+        pp_warn(&organ->warnings, "the .cmb file beside its output would play at the wrong level, so it is renamed "
+                                  "to end in " OUTDATED);
+    return kind != FILE_MISSING || pp_set_settings_aside(folder, organ->relative, error);
+}
+
+/* Another shard may replace a sample at any moment, so a shard looks again after each thing that it does. */
 static bool write_instrument(Plan *plan, const OutputFolder *folder, const Instrument *instrument, Error *error)
 {
     Item *item = &plan->items.items[instrument->item];
     const bool is_sharded = plan->options->shard_count > 1;
+    bool has_saved = false;
     for (unsigned attempt = 0; attempt < MOST_REWRITES; attempt++) {
         InstrumentText text;
         const pipeprep_outcome earlier = item->outcome;
         const bool is_known = pp_instrument_text(plan, instrument, true, &text, error);
-        const bool ok = is_known &&
-                        (instrument->settings_item == NOT_FOUND ||
-                         save(plan, folder, &plan->items.items[instrument->settings_item], &text.settings, error)) &&
+        const bool ok = is_known && save_settings(plan, folder, instrument, &text.settings, error) &&
                         save(plan, folder, item, &text.definition, error);
         pp_instrument_text_free(&text);
         if (!is_known && is_sharded && error->status == PIPEPREP_ERROR_FILE) {
             item->outcome = PIPEPREP_SKIPPED;
-            return attempt == 0 || set_aside(folder, item, error);
-        }
-        if (!ok || !is_sharded || (attempt > 0 && item->outcome == PIPEPREP_UNCHANGED)) {
-            item->outcome = attempt > 0 ? earlier : item->outcome;
+            if (!has_saved || !pp_set_aside(folder, item->relative, error))
+                return !has_saved;
+        } else if (!ok || !is_sharded || !folder || (has_saved && item->outcome == PIPEPREP_UNCHANGED)) {
+            item->outcome = has_saved ? earlier : item->outcome;
             return ok;
         }
+        has_saved = ok;
     }
     return FAIL(error, PIPEPREP_ERROR_FILE, "its samples keep changing");
 }
@@ -208,16 +205,17 @@ void pp_write_definitions(Run *run, const OutputFolder *folder)
         if (!is_ours(plan, instrument))
             continue;
         Error error;
+        const SampleCount count = count_samples(plan, instrument);
         item->outcome = PIPEPREP_PLANNED;
-        if (!(!count_samples(plan, instrument).failed ||
-              FAIL(&error, PIPEPREP_ERROR_FILE, "not written, because some of its samples failed")) ||
-            (folder && !write_instrument(plan, folder, instrument, &error))) {
+        if (!(!count.failed || FAIL(&error, PIPEPREP_ERROR_FILE, "not written, because some of its samples failed")) ||
+            (!count.planned && !write_instrument(plan, folder, instrument, &error))) {
             pp_run_fail(run, item, &error);
             continue;
         }
         if (instrument->settings_item != NOT_FOUND) {
             Item *settings = &plan->items.items[instrument->settings_item];
-            pp_item_settle(settings, folder && item->outcome != PIPEPREP_SKIPPED ? settings->outcome : item->outcome);
+            pp_item_settle(settings,
+                           count.planned || item->outcome == PIPEPREP_SKIPPED ? item->outcome : settings->outcome);
         }
         pp_item_settle(item, item->outcome);
     }

@@ -1,7 +1,6 @@
 /* Keeps each definition in the output folder true to the samples beside it.
  *
- * A definition takes its gains from the converted files themselves, and is written after them. An older one is set
- * aside before any of its samples changes scale, so even a killed run never leaves a wrong gain in place. */
+ * A definition takes its gains from the converted files themselves, and is written after them. */
 #ifndef PP_SET_DEFINITIONS_H
 #define PP_SET_DEFINITIONS_H
 
@@ -16,10 +15,6 @@ typedef struct {
 bool pp_instrument_text(const Plan *plan, const Instrument *instrument, bool ours_only, InstrumentText *text,
                         Error *error);
 void pp_instrument_text_free(InstrumentText *text);
-
-/* From any thread: sets aside the definitions that name a sample. With `bystanders`, also those not in this run. */
-bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, bool bystanders,
-                              Error *error);
 
 /* Before the samples: without --force or --update, a definition that exists holds all of its samples back. */
 bool pp_check_definitions_absent(Run *run, Error *error);

@@ -115,9 +115,16 @@ static bool write_single_rule(Depfile *depfile, const char *target, Error *error
         return false;
     pp_append_text(&depfile->rules, ":");
     add_all_sources(depfile);
-    for (size_t i = 0; i < plan->folders.count; i++)
-        if (!pp_tree_mount_of(&plan->tree, plan->folders.items[i]) && !is_written_to(depfile, plan->folders.items[i]))
-            add_prerequisite(depfile, plan->folders.items[i]);
+    for (size_t i = 0; i < plan->folders.count; i++) {
+        const char *folder = plan->folders.items[i];
+        if (pp_tree_mount_of(&plan->tree, folder))
+            continue;
+        if (is_written_to(depfile, folder))
+            pp_warn(&depfile->warnings, "the rule writes to the folder '%s', so it cannot notice a new file there",
+                    *folder ? folder : ".");
+        else
+            add_prerequisite(depfile, folder);
+    }
     end_rule(depfile);
     return true;
 }

@@ -44,6 +44,35 @@ bool pp_existing_read(const Plan *plan, const Item *item, Block *room, Bytes *fi
     return ok;
 }
 
+/* One flipped byte leaves either the name or the size of our last chunk, and a cut leaves the RIFF size too large. */
+static bool could_be_damaged_output(const Source *source, Bytes file)
+{
+    const size_t tag_at = file.size - MIN(file.size, CHUNK_HEADER + TAG_SIZE);
+    return source->tag.data || (bytes_have(file, 0, "RIFF") && source->bits == 16 &&
+                                (le32(file.data + 4) > file.size - CHUNK_HEADER || bytes_have(file, tag_at, "pp") ||
+                                 bytes_have(file, tag_at + 2, "sc")));
+}
+
+bool pp_existing_is_expendable(const Plan *plan, const Item *item, Block *room, Error *error)
+{
+    Tag tag;
+    Bytes file;
+    if (pp_existing_tag(plan, item, &tag, error))
+        return true;
+    Source source = {0};
+    Warnings ignored = {0};
+    const bool is_audio =
+        pp_existing_read(plan, item, room, &file, error) && pp_source_open(&source, file, &ignored, error);
+    const bool is_expendable = is_audio ? could_be_damaged_output(&source, file) : !is_fatal(error);
+    pp_source_close(&source);
+    pp_warnings_free(&ignored);
+    if (is_audio && !is_expendable)
+        pp_set_error(error, PIPEPREP_ERROR_EXISTS, "this is audio that pipeprep did not write; %s",
+                     plan->output_is_among_sources ? "it lies among the sources, so choose another output folder"
+                                                   : "only --force replaces it");
+    return is_expendable;
+}
+
 bool pp_existing_open(const Plan *plan, Item *item, Bytes file, Source *output, Tag *tag, Error *error)
 {
     *output = (Source){0};

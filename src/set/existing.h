@@ -13,6 +13,9 @@ bool pp_existing_tag(const Plan *plan, const Item *item, Tag *tag, Error *error)
 /* Reads the whole output into `room`. */
 bool pp_existing_read(const Plan *plan, const Item *item, Block *room, Bytes *file, Error *error);
 
+/* Fails if the item's output path holds audio that we did not write, whole or damaged: it may be the only copy. */
+bool pp_existing_is_expendable(const Plan *plan, const Item *item, Block *room, Error *error);
+
 /* Checks an output against its checksum, opens it, and notes its scale and shape in the item.
  * Close `output` even if this fails. */
 bool pp_existing_open(const Plan *plan, Item *item, Bytes file, Source *output, Tag *tag, Error *error);

@@ -3,9 +3,11 @@
 #include "base/path.h"
 #include "base/text.h"
 
-#define DEFINITIONS ".organ .sfz"
 #define PACKAGES ".orgue"
 #define HAUPTWERK ".Organ_Hauptwerk_xml .Organ_Hauptwerk_sqlite .Organ_Hauptwerk_hbn .CustomOrgan_Hauptwerk_xml"
+#define UNREAD_AUDIO ".ogg .opus .mp3 .m4a .w64 .caf"
+#define HAUPTWERK_ADVICE                                                                                               \
+    "a Hauptwerk definition is not rewritten or copied, so normalised samples would play too loud; convert its samples with --no-normalise, or with --scale-by folder and set each rank's level"
 #define ARCHIVES PACKAGES " .zip .rar .7z"
 
 enum { DEEPEST_FOLDER = 256 };
@@ -23,7 +25,8 @@ typedef struct {
     FileId output;
     Arena names;
     Strings others; /* these count only if a definition turns up */
-    size_t found, definitions;
+    size_t found;
+    Player player; /* of the definitions found so far; an organ's wins */
     Error *error;
 } Search;
 
@@ -52,50 +55,51 @@ static size_t leave_out(Plan *plan, const char *path, const char *warning, Error
     return index;
 }
 
-static bool add_bystander(Search *search, const char *path)
+static bool add_output(Search *search, const char *path, pipeprep_kind kind)
 {
     Plan *plan = search->plan;
-    const size_t known = plan->items.count;
-    const size_t index = leave_out(plan, path,
-                                   "this definition is not converted; give its folder to convert all of "
-                                   "them together",
-                                   search->error);
-    return index != NOT_FOUND && (index != known || PUSH(plan->bystanders, index) || FAIL_MEMORY(search->error));
-}
-
-static bool add_output(Search *search, const char *path)
-{
-    Plan *plan = search->plan;
-    const size_t known = plan->items.count, index = pp_plan_item(plan, path, PIPEPREP_KIND_SAMPLE, search->error);
+    const size_t known = plan->items.count, index = pp_plan_item(plan, path, kind, search->error);
     if (index == known)
         plan->items.items[index].is_output = true;
     return index != NOT_FOUND;
 }
 
+/* An earlier run's reports do not belong to the instrument that they lie beside. */
+static bool is_report(const Plan *plan, FileId id)
+{
+    const char *const reports[] = {plan->options->manifest, plan->options->depfile, plan->options->dep_target};
+    for (size_t i = 0; i < COUNT_OF(reports); i++)
+        if (reports[i] && same_file(id, pp_file_info(reports[i]).id))
+            return true;
+    return false;
+}
+
 static bool search_package(Search *search, const char *path);
 
-static bool consider_file(Search *search, const char *path, FileKind kind)
+static bool consider_file(Search *search, const char *path, FileInfo info)
 {
     Plan *plan = search->plan;
     const bool is_sample = pp_path_has_extension(path, SAMPLE_EXTENSIONS);
-    const bool is_definition = pp_path_has_extension(path, DEFINITIONS);
+    const bool is_definition = pp_path_has_extension(path, DEFINITION_EXTENSIONS);
     if (search->wanted == OUTPUTS)
-        return !pp_path_has_extension(path, ".wav") || add_output(search, path);
+        return !(is_definition || pp_path_has_extension(path, ".wav")) ||
+               add_output(search, path, is_definition ? PIPEPREP_KIND_DEFINITION : PIPEPREP_KIND_SAMPLE);
     if (search->wanted == COMPANIONS && (is_sample || is_definition || pp_path_has_extension(path, ARCHIVES)))
-        return !is_definition || add_bystander(search, path);
+        return !is_definition ||
+               leave_out(plan, path,
+                         "this definition is not converted; give its folder to convert all of them together",
+                         search->error) != NOT_FOUND;
     search->found += is_sample || is_definition;
-    search->definitions += is_definition;
+    if (is_definition && search->player != PLAYER_GRANDORGUE)
+        search->player = pp_player_of_definition(path);
     if (is_sample || is_definition)
         return pp_plan_item(plan, path, is_sample ? PIPEPREP_KIND_SAMPLE : PIPEPREP_KIND_DEFINITION, search->error) !=
                NOT_FOUND;
     if (pp_path_has_extension(path, HAUPTWERK))
-        return leave_out(plan, path,
-                         "a Hauptwerk definition's levels are not rewritten, so normalised samples would "
-                         "play too loud; use --no-normalise, or --scale-by folder and set each rank's level",
-                         search->error) != NOT_FOUND;
+        return leave_out(plan, path, HAUPTWERK_ADVICE, search->error) != NOT_FOUND;
     if (pp_path_has_extension(path, PACKAGES) && !pp_tree_mount_of(&plan->tree, path))
         return search_package(search, path);
-    if (kind != FILE_REGULAR || pp_path_name(path)[0] == '.')
+    if (info.kind != FILE_REGULAR || pp_path_name(path)[0] == '.' || is_report(plan, info.id))
         return true;
     const char *kept = pp_arena_copy(&search->names, bytes_of(path));
     return (kept && PUSH(search->others, kept)) || FAIL_MEMORY(search->error);
@@ -122,9 +126,10 @@ static bool consider(Search *search, const char *path)
     /* Another shard may create the output folder at any moment. */
     if (info.kind == FILE_FOLDER && !search->output.inode && plan->options->output)
         search->output = pp_file_info(plan->options->output).id;
+    plan->output_is_among_sources |= search->wanted == EVERYTHING && same_file(info.id, search->output);
     return pp_keep_going(plan->stop, search->error) &&
            (is_passed_over(search, pp_path_name(path), info) ||
-            (info.kind == FILE_FOLDER ? search_folder(search, path, info.id) : consider_file(search, path, info.kind)));
+            (info.kind == FILE_FOLDER ? search_folder(search, path, info.id) : consider_file(search, path, info)));
 }
 
 static bool search_folder(Search *search, const char *folder, FileId id)
@@ -179,14 +184,32 @@ static bool note_real_ancestors(Search *search, const char *folder)
     return ok;
 }
 
+/* With a definition among them, the files are an instrument: the rest come along, and its player is theirs. */
+static bool finish_search(const Search *search, size_t first_item)
+{
+    Plan *plan = search->plan;
+    const bool is_instrument = search->player != PLAYER_NONE || search->wanted == COMPANIONS;
+    for (size_t i = first_item;
+         search->player != PLAYER_NONE && !plan->converter->player_is_fixed && i < plan->items.count; i++)
+        plan->items.items[i].player = search->player;
+    for (size_t i = 0; i < search->others.count; i++) {
+        const char *path = search->others.items[i];
+        if (is_instrument ? pp_plan_item(plan, path, PIPEPREP_KIND_OTHER, search->error) == NOT_FOUND
+                          : pp_path_has_extension(path, UNREAD_AUDIO) &&
+                                leave_out(plan, path, "left out: this format is not read", search->error) == NOT_FOUND)
+            return false;
+    }
+    return true;
+}
+
 static bool search_from(Plan *plan, const char *path, Wanted wanted, Error *error)
 {
     Search search = {.plan = plan, .wanted = wanted, .error = error};
     const FileInfo info = pp_file_info(path);
+    const size_t first_item = plan->items.count;
     bool ok = info.kind == FILE_REGULAR ? search_package(&search, path)
                                         : note_real_ancestors(&search, path) && search_folder(&search, path, info.id);
-    for (size_t i = 0; ok && (search.definitions || wanted == COMPANIONS) && i < search.others.count; i++)
-        ok = pp_plan_item(plan, search.others.items[i], PIPEPREP_KIND_OTHER, error) != NOT_FOUND;
+    ok = ok && finish_search(&search, first_item);
     if (ok && wanted == EVERYTHING && !search.found) {
         pp_set_error(error, PIPEPREP_ERROR_FILE, "the folder holds no samples (" SAMPLE_EXTENSIONS ")");
         ok = reject(plan, path, PIPEPREP_KIND_OTHER, error);
@@ -225,7 +248,9 @@ static bool gather_input(Plan *plan, const char *path, Error *error)
         return gather_missing(plan, path, info.failure, error);
     if (info.kind == FILE_FOLDER || (info.kind == FILE_REGULAR && pp_path_has_extension(path, PACKAGES)))
         return widen_to(plan, path, error) && search_from(plan, path, EVERYTHING, error);
-    const bool is_definition = pp_path_has_extension(path, DEFINITIONS);
+    if (pp_path_has_extension(path, HAUPTWERK) && !FAIL_FORMAT(error, HAUPTWERK_ADVICE))
+        return reject(plan, path, PIPEPREP_KIND_DEFINITION, error);
+    const bool is_definition = pp_path_has_extension(path, DEFINITION_EXTENSIONS);
     const size_t index =
         pp_plan_item(plan, path, is_definition ? PIPEPREP_KIND_DEFINITION : PIPEPREP_KIND_SAMPLE, error);
     if (index != NOT_FOUND)
@@ -233,14 +258,14 @@ static bool gather_input(Plan *plan, const char *path, Error *error)
     return index != NOT_FOUND;
 }
 
-/* After all the inputs, so that a definition which is one of them is not taken for a bystander. */
+/* After all the inputs, so that a definition which is one of them is not left out as a neighbour. */
 static bool gather_companions(Plan *plan, const Strings *inputs, Error *error)
 {
     Map searched = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < inputs->count; i++) {
         const char *path = inputs->items[i];
-        if (!pp_path_has_extension(path, DEFINITIONS) || pp_file_info(path).kind != FILE_REGULAR ||
+        if (!pp_path_has_extension(path, DEFINITION_EXTENSIONS) || pp_file_info(path).kind != FILE_REGULAR ||
             pp_map_get(&searched, pp_path_folder(path)) != NOT_FOUND)
             continue;
         const char *folder = pp_arena_copy(&plan->arena, pp_path_folder(path));

@@ -9,7 +9,7 @@ bool pp_gather(Plan *plan, const Strings *inputs, Error *error);
 /* Adds the licences and read-me files at the top of a base that has widened beyond a definition's own folder. */
 bool pp_gather_licences(Plan *plan, Error *error);
 
-/* Adds every sample in the output folder that the plan does not write, marked `is_output`. */
+/* Adds every sample and definition in the output folder that the plan does not write, marked `is_output`. */
 bool pp_gather_outputs(Plan *plan, Error *error);
 
 #endif

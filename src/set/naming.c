@@ -77,6 +77,10 @@ static bool name_output(Plan *plan, Item *item, Buffer *scratch, Error *error)
         return FAIL_AT(error, "%s", item->source);
     }
     drop_package_extension(plan, item, scratch);
+    if (plan->names_become_utf8)
+        pp_mend_utf8(scratch);
+    if (!buffer_ok(scratch, error))
+        return false;
     Buffer name = {0};
     (item->kind == PIPEPREP_KIND_SAMPLE ? pp_append_output_name : pp_append_text)(&name, buffer_text(scratch));
     const char *ending = item->absolute + strlen(item->absolute) - MIN(name.size, strlen(item->absolute));
@@ -104,8 +108,6 @@ bool pp_name_outputs(Plan *plan, Error *error)
     for (size_t i = 0; ok && i < plan->items.count; i++)
         ok = !plan->items.items[i].has_output ||
              (name_output(plan, &plan->items.items[i], &scratch, error) && claim(plan, &claimed, i, error));
-    for (size_t i = 0; ok && i < plan->bystanders.count; i++)
-        ok = name_output(plan, &plan->items.items[plan->bystanders.items[i]], &scratch, error);
     pp_map_free(&claimed);
     pp_buffer_free(&scratch);
     return ok;
@@ -127,6 +129,11 @@ static bool check_not_source(const FileIds *sources, const char *path, Error *er
     return info.kind != FILE_REGULAR || !sources->count ||
            !bsearch(&info.id, sources->items, sources->count, sizeof(FileId), compare_ids) ||
            FAIL_USAGE(error, "%s: this is a source, and sources are never written to; choose another output", path);
+}
+
+static bool check_report(const char *path, Error *error)
+{
+    return !path || pp_check_not_recording(path, error) || FAIL_AT(error, "%s", path);
 }
 
 static bool is_same_path(const Plan *plan, const char *a, const char *b, bool *same, Error *error)
@@ -160,8 +167,8 @@ bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error
              FAIL_MEMORY(error);
     SORT(sources, compare_ids);
     ok = ok && check_not_source(&sources, options->manifest, error) &&
-         check_not_source(&sources, options->depfile, error) &&
-         check_distinct(plan, options->manifest, options->depfile, error);
+         check_not_source(&sources, options->depfile, error) && check_report(options->manifest, error) &&
+         check_report(options->depfile, error) && check_distinct(plan, options->manifest, options->depfile, error);
     const bool folder_exists = pp_file_info(options->output).kind != FILE_MISSING;
     Buffer path = {0};
     for (size_t i = 0; ok && i < plan->items.count; i++)

@@ -221,6 +221,8 @@ bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
     if (ok) {
         deliver_until_done(&pipeline);
         pthread_join(reader, NULL);
+        /* Whatever the last tick missed must not fall behind the definitions. */
+        pp_run_tick(run);
     } else {
         end_reading(&pipeline);
     }

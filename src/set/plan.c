@@ -19,6 +19,7 @@ static void free_item(Item *item)
         free(item->use->loops.items);
         free(item->use->instruments.items);
     }
+    free(item->residents.items);
     free(item->message);
     free(item->measurement);
     pp_warnings_free(&item->warnings);
@@ -35,7 +36,7 @@ void pp_plan_free(Plan *plan)
     }
     free(plan->items.items);
     free(plan->instruments.items);
-    free(plan->bystanders.items);
+    free(plan->residents.items);
     free(plan->folders.items);
     pp_map_free(&plan->by_absolute);
     pp_buffer_free(&plan->current_folder);
@@ -102,6 +103,11 @@ bool pp_output_path(const Plan *plan, const Item *item, Buffer *path, Error *err
     pp_append_text(path, plan->options->output);
     pp_path_push(path, bytes_of(item->relative));
     return buffer_ok(path, error);
+}
+
+Player pp_player_of_definition(const char *path)
+{
+    return pp_path_has_extension(path, ".sfz") ? PLAYER_CUBIC : PLAYER_GRANDORGUE;
 }
 
 Recipe pp_item_recipe(const Plan *plan, const Item *item)

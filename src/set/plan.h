@@ -28,6 +28,7 @@ typedef struct {
     pipeprep_kind kind;
     Player player;
     Use *use;          /* NULL for a file that no definition names */
+    Indices residents; /* those that name its output */
     bool has_output;   /* false for a file that is only read, or is left out */
     bool is_elsewhere; /* another shard's */
     bool is_output;    /* found in the folder being verified: `source` is the output itself */
@@ -48,9 +49,18 @@ typedef struct {
 typedef struct {
     size_t item, settings_item; /* the latter is NOT_FOUND without a .cmb */
     Definition definition, settings;
-    size_t *targets;    /* for each reference, its item, or NOT_FOUND */
-    const char **paths; /* for each reference, NULL or a better spelling */
+    size_t *targets;     /* for each reference, its item, or NOT_FOUND */
+    const char **paths;  /* for each reference, NULL or a better spelling */
+    bool found_settings; /* beside its output, when the run began */
 } Instrument;
+
+/* A definition that was there before the run; see residents.h. */
+typedef struct {
+    const char *path;
+    const char *relative; /* NULL outside the output folder */
+    size_t successor;     /* the item that is written in its place, or NOT_FOUND */
+    atomic_bool is_outdated;
+} Resident;
 
 typedef struct {
     const pipeprep_batch_options *options;
@@ -63,9 +73,11 @@ typedef struct {
     LIST(Item) items;
     Map by_absolute;
     LIST(Instrument) instruments;
-    Indices bystanders; /* definitions whose samples we do not know: not given, or not understood */
-    Strings folders;    /* those that were searched */
+    LIST(Resident) residents;
+    Strings folders; /* those that were searched */
     Bytes base;
+    bool output_is_among_sources; /* the output folder lies in a folder that was searched */
+    bool names_become_utf8;       /* an organ names files whose own names are in Latin-1 */
 } Plan;
 
 /* `plan` has its first three fields set, and is otherwise zero. Free it even if this fails.
@@ -84,6 +96,8 @@ void pp_plan_widen(Plan *plan, Bytes folder);
 
 /* The path of an item's output, as the user would write it. */
 bool pp_output_path(const Plan *plan, const Item *item, Buffer *path, Error *error);
+
+Player pp_player_of_definition(const char *path);
 
 Recipe pp_item_recipe(const Plan *plan, const Item *item);
 

@@ -67,6 +67,8 @@ bool pp_resolve(Resolver *resolver, Bytes folder, size_t climb, const char *spel
     pp_buffer_truncate(&found->path, 0);
     pp_buffer_truncate(&found->spelling, 0);
     pp_append(&found->path, folder);
+    const size_t allowed = climb;
+    found->rise = 0;
     bool ok = !(is_letter(spelled[0]) && spelled[1] == ':' && spelled[2] && strchr("/\\", spelled[2])) ||
               FAIL(error, PIPEPREP_ERROR_FILE, "the path escapes: it names a drive, and must be relative");
     while (*spelled) {
@@ -74,6 +76,7 @@ bool pp_resolve(Resolver *resolver, Bytes folder, size_t climb, const char *spel
         Bytes name = {(const uint8_t *)spelled, length};
         if (bytes_equal(name, bytes_of(".."))) {
             ok = ok && (climb-- > 0 || FAIL(error, PIPEPREP_ERROR_FILE, "the path escapes from the instrument"));
+            found->rise = ok && climb < allowed ? MAX(found->rise, allowed - climb) : found->rise;
             ok ? pp_path_pop(&found->path) : pp_path_push(&found->path, name);
         } else if (length && !bytes_equal(name, bytes_of("."))) {
             ok = ok && buffer_ok(&found->path, error) && look_up(resolver, &found->path, &name, error);

@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
     Buffer path;     /* to open; after a failure, as near as the spelling allows */
     Buffer spelling; /* the definition's, with the letter case of the real names */
+    size_t rise;     /* the most folders above its start that it passes through */
 } Resolution;
 
 /* `climb` is how many folders above `folder` the path may lead. The buffers in `found` are reused. */

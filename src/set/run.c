@@ -7,7 +7,7 @@ enum { MANIFEST_WRITE_SIZE = 1 << 16 };
 static bool check_options(const pipeprep_batch_options *options, bool needs_output, Error *error)
 {
     if (needs_output && !(options->output && *options->output))
-        return FAIL_USAGE(error, "--output: an output folder is needed");
+        return FAIL_USAGE(error, "an output folder is needed");
     if (options->jobs > PIPEPREP_MAX_JOBS)
         return FAIL_USAGE(error, "--jobs: %u is not from 1 to %d", options->jobs, PIPEPREP_MAX_JOBS);
     if (options->shard > options->shard_count || (options->shard_count && !options->shard))
@@ -44,7 +44,11 @@ void pp_run_count(Run *run)
             in_use[item->player] = true;
         }
     }
-    in_use[run->batch->converter->player] |= !run->progress.samples;
+    const Plan *plan = &run->plan;
+    const bool has_player = plan->converter->player_is_fixed || !plan->instruments.count;
+    in_use[has_player ? plan->converter->player
+                      : pp_player_of_definition(plan->items.items[plan->instruments.items[0].item].source)] |=
+        !run->progress.samples;
     for (Player player = PLAYER_NONE; player < PLAYER_COUNT; player++) {
         const size_t used = strlen(run->filters);
         if (in_use[player])

@@ -1,8 +1,8 @@
 #include "set/samples.h"
 
 #include "sample/encode.h"
-#include "set/definitions.h"
 #include "set/existing.h"
+#include "set/outdated.h"
 #include "set/pipeline.h"
 
 #include <math.h>
@@ -46,19 +46,29 @@ static bool write_to_file(void *file, Bytes bytes, Error *error)
     return pp_output_write(file, bytes, error);
 }
 
+/* Whether the new output would make the gain wrong in a definition that is in the output folder. */
+static bool upsets_definitions(const Conversion *conversion, const Item *item)
+{
+    const Plan *plan = &conversion->run->plan;
+    Tag old;
+    Error ignored;
+    if (!item->residents.count && !(item->use && may_replace(conversion)))
+        return false;
+    if (pp_existing_tag(plan, item, &old, &ignored))
+        return may_replace(conversion) && old.scale != item->scale;
+    return item->use || item->scale != 1;
+}
+
 /* Sets definitions aside only once the new file is whole, so that a full disk leaves the old instrument playable. */
 static bool publish(const Conversion *conversion, const Item *item, OutputFile *file, bool whole, Error *error)
 {
     const Plan *plan = &conversion->run->plan;
-    Tag old;
-    const bool concerns_definitions = whole && item->use && may_replace(conversion);
-    const bool had_output = concerns_definitions && pp_existing_tag(plan, item, &old, error);
-    const bool changes = concerns_definitions && !(had_output && old.scale == item->scale);
-    whole = whole && (!changes || pp_set_definitions_aside(plan, conversion->folder, item, had_output, error));
+    const bool upsets = whole && upsets_definitions(conversion, item);
+    whole = whole && (!upsets || pp_set_definitions_aside(plan, conversion->folder, item, error));
     /* Another shard may have written the definition again in between. */
     return pp_output_finish(file, whole, may_replace(conversion), error) &&
-           (!changes || plan->options->shard_count < 2 ||
-            pp_set_definitions_aside(plan, conversion->folder, item, false, error));
+           (!upsets || plan->options->shard_count < 2 ||
+            pp_set_definitions_aside(plan, conversion->folder, item, error));
 }
 
 static void write_sample(const Conversion *conversion, Workspace *workspace, Item *item, Prepared *prepared)
@@ -107,16 +117,19 @@ static bool survey_existing(const Conversion *conversion, Workspace *workspace, 
 
 static bool survey_source(const Conversion *conversion, Worker *worker, size_t index, Bytes file, Error *error)
 {
-    const pipeprep_batch_options *options = &conversion->run->options;
+    const Plan *plan = &conversion->run->plan;
+    const pipeprep_batch_options *options = plan->options;
     Item *item = item_at(conversion, index);
     Survey *survey = &conversion->surveys[index];
-    const Recipe recipe = pp_item_recipe(&conversion->run->plan, item);
+    const Recipe recipe = pp_item_recipe(plan, item);
+    const bool guards_recordings = options->force ? plan->output_is_among_sources : options->update;
     const bool may_skip = options->update && !options->force && !survey->is_deferred;
     Source source;
     bool ok = pp_source_open(&source, file, &item->warnings, error);
     if (ok && !(may_skip && survey_existing(conversion, &worker->workspace, index, &source, file))) {
         const Tag *tag = &worker->prepared.tag;
-        ok = pp_prepare(&recipe, &worker->workspace, &source, file, &worker->prepared, error) &&
+        ok = (!guards_recordings || pp_existing_is_expendable(plan, item, &worker->workspace.existing, error)) &&
+             pp_prepare(&recipe, &worker->workspace, &source, file, &worker->prepared, error) &&
              (!survey->is_deferred || tag->source_hash == survey->source_hash ||
               FAIL(error, PIPEPREP_ERROR_FILE, "the file changed during the run"));
         *survey = (Survey){.peak = tag->peak, .source_hash = tag->source_hash, .flags = tag->flags};
@@ -235,7 +248,7 @@ static bool needs_reading(void *context, size_t index)
     Error error;
     FileKind existing = FILE_MISSING;
     if ((!may_replace(conversion) && !pp_existing_kind(&run->plan, item, &existing, &error)) ||
-        (existing != FILE_MISSING && !FAIL(&error, PIPEPREP_ERROR_EXISTS, OUTPUT_EXISTS))) {
+        (existing != FILE_MISSING && !FAIL(&error, PIPEPREP_ERROR_EXISTS, OUTPUT_EXISTS ", or --update"))) {
         pp_run_fail(run, item, &error);
         return false;
     }

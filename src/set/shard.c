@@ -1,4 +1,5 @@
-/* The largest group goes first, each to the shard that has least so far. */
+/* The largest group goes first, each to the shard that has least so far. Only samples count: a log or a manifest may
+ * appear among the sources between two shards' starts, and must not change the split. Other files go to shard 1. */
 #include "set/groups.h"
 
 typedef struct {
@@ -55,11 +56,17 @@ bool pp_groups_keep_shard(const Groups *groups, Plan *plan, Error *error)
     const bool ok = (shares && loads) || FAIL_MEMORY(error);
     for (size_t i = 0; ok && i < shards; i++)
         loads[i].shard = (unsigned)i + 1;
-    for (size_t i = 0; ok && i < count; i++)
-        shares[i] = share_of(groups, plan, &groups->list.items[i]);
-    if (ok)
-        qsort(shares, count, sizeof *shares, compare_shares);
+    size_t shared = 0;
     for (size_t i = 0; ok && i < count; i++) {
+        Item *first = &plan->items.items[groups->members[groups->list.items[i].first]];
+        if (first->kind == PIPEPREP_KIND_SAMPLE)
+            shares[shared++] = share_of(groups, plan, &groups->list.items[i]);
+        else
+            first->is_elsewhere = plan->options->shard != 1;
+    }
+    if (ok)
+        qsort(shares, shared, sizeof *shares, compare_shares);
+    for (size_t i = 0; i < shared; i++) {
         const Group *group = shares[i].group;
         for (size_t k = 0; k < group->count; k++)
             plan->items.items[groups->members[group->first + k]].is_elsewhere = loads[0].shard != plan->options->shard;

@@ -23,6 +23,13 @@ static bool check_present(Run *run, Item *item, Error *error)
            find_fault(run, item, PIPEPREP_MISSING, error);
 }
 
+/* For an output that no input accounts for. */
+static bool check_needs_no_source(Run *run, Item *item, Error *error)
+{
+    return !run->batch->inputs.count || FAIL(error, PIPEPREP_ERROR_FILE, "it has no source") ||
+           find_fault(run, item, PIPEPREP_STALE, error);
+}
+
 static bool check_current(const Recipe *recipe, const Tag *tag, uint64_t source_hash, Error *error)
 {
     const Converter *converter = recipe->converter;
@@ -100,8 +107,8 @@ static void verify_sample(void *context, Worker *worker, size_t index, const Byt
                 find_fault(run, item, PIPEPREP_DAMAGED, error));
     if (ok && !item->is_output)
         ok = compare_with_source(run, worker, item, *file, &output, &tag, error);
-    else if (ok && run->batch->inputs.count && !FAIL(error, PIPEPREP_ERROR_FILE, "it has no source"))
-        ok = find_fault(run, item, PIPEPREP_STALE, error);
+    else if (ok)
+        ok = check_needs_no_source(run, item, error);
     pp_source_close(&output);
     if (ok)
         pp_item_settle(item, PIPEPREP_INTACT);
@@ -142,19 +149,27 @@ static bool verify(Run *run, Error *error)
 {
     Plan *plan = &run->plan;
     if (pp_file_info(run->options.output).kind != FILE_FOLDER)
-        return FAIL_USAGE(error, "%s: not a folder", run->options.output);
+        return FAIL_USAGE(error, "%s: not a folder; verify takes the folder that was converted into",
+                          run->options.output);
     if (!pp_gather_outputs(plan, error))
         return false;
-    if (!plan->items.count)
+    size_t checkable = 0;
+    for (size_t i = 0; i < plan->items.count; i++)
+        checkable += !plan->items.items[i].is_output || plan->items.items[i].kind == PIPEPREP_KIND_SAMPLE;
+    if (!checkable)
         return FAIL(error, PIPEPREP_ERROR_FILE, "%s: the folder holds no .wav files", run->options.output);
     pp_run_count(run);
     if (!pp_pipeline_run_all(run, (Pass){.work = verify_sample, .context = run}, error))
         return false;
     for (size_t i = 0; i < plan->instruments.count; i++)
         verify_instrument(run, &plan->instruments.items[i]);
-    for (size_t i = 0; i < plan->items.count; i++)
-        if (item_is_due(&plan->items.items[i], PIPEPREP_KIND_OTHER))
-            verify_content(run, &plan->items.items[i], NULL);
+    for (size_t i = 0; i < plan->items.count; i++) {
+        Item *item = &plan->items.items[i];
+        if (item_is_due(item, PIPEPREP_KIND_OTHER))
+            verify_content(run, item, NULL);
+        else if (item->is_output && item_is_due(item, PIPEPREP_KIND_DEFINITION))
+            check_needs_no_source(run, item, error);
+    }
     return true;
 }
 

@@ -10,17 +10,9 @@ import numpy as np
 import pytest
 
 import wavefiles as w
-from program import convert, pipeprep, put, taps, tree
-from reference import assert_exact, db
-
-
-def pipes(**levels):
-    for name, level in levels.items():
-        put(f"in/{name}.wav", w.sample(w.pipe(3000, level=level)))
-
-
-def offset(name):
-    return db(w.Wave(f"out/{name}.wav").scale)
+from organs import offset, pipes, rank
+from program import convert, pipeprep, put, records, taps, tree
+from reference import assert_exact
 
 
 def gains(text, key="Gain"):
@@ -50,14 +42,6 @@ def test_an_organ_changes_only_in_its_gains(encode, decode):
         + f"\r\nPipe005Gain={offset('c'):.4f}")
     assert offset("a") == offset("a_off") != offset("b")
     assert_exact(w.Wave("in/a_off.wav"), w.Wave("out/a_off.wav"), taps("--filter", "grandorgue"))
-
-
-def rank(*pipe_files):
-    lines = ["[Rank001]"]
-    for number, (attack, *releases) in enumerate(pipe_files, 1):
-        lines += [f"Pipe{number:03}={attack}.wav", f"Pipe{number:03}ReleaseCount={len(releases)}"]
-        lines += [f"Pipe{number:03}Release{k:03}={name}.wav" for k, name in enumerate(releases, 1)]
-    return "\n".join(lines) + "\n"
 
 
 def test_shared_files_tie_pipes_across_definitions_but_placeholders_do_not():
@@ -90,6 +74,32 @@ def test_paths_are_mended_for_linux_and_the_base_widens():
     assert "=..\\Samples//Fl\u00f6te\\A.wav\n" in written and "=..\\Images\\Stop.png\n" in written
 
 
+def test_a_path_out_of_its_folder_and_back_leads_to_the_new_sample():
+    pipes(a=0.1)
+    put("in/t.organ", rank(["..\\in\\a"]))
+    convert("in")
+    assert sorted(tree("out")) == ["in/a.wav", "in/t.organ"]
+    assert "line 2: the path escapes" in convert("in", "--base", "in", to="fixed", status=1).stderr
+
+
+@pytest.mark.parametrize("on_disk, mark, written, in_output", [
+    (b"Fl\xc3\xb6te", b"", b"Fl\xc3\xb6te", "Fl\u00f6te"), (b"Fl\xf6te", b"", b"Fl\xf6te", "Fl\u00f6te"),
+    (b"Fl\xf6te", b"\xef\xbb\xbf", b"Fl\xc3\xb6te", "Fl\u00f6te"), (b"a;b", b"", b"a;b", "a;b"),
+], ids=["utf-8 with no mark", "latin-1 names", "latin-1 names, utf-8 text", "semicolon"])
+def test_names_in_the_wrong_encoding_still_lead_to_the_sample(on_disk, mark, written, in_output):
+    put(f"in/{os.fsdecode(on_disk)}/a.aif", w.aiff(w.pipe()))
+    convert(put("in/t.organ", mark + b"[Rank001]\nPipe001=" + written + b"\\a.aif\n"))
+    assert sorted(tree("out")) == sorted([f"{in_output}/a.wav", "t.organ"])
+    assert b"Pipe001=" + written + b"\\a.wav\n" in tree("out")["t.organ"]
+
+
+def test_a_loose_sample_keeps_its_filter_beside_an_instrument():
+    pipes(**{"organ/samples/a": 0.1, "organ/samples/spare": 0.1, "loose/b": 0.1})
+    put("in/organ/definitions/t.organ", rank(["..\\samples\\a"]))
+    rows = records(convert("in/organ", "in/loose", "--manifest", "-").stdout)
+    assert [row["filter"] for row in rows] == ["grandorgue", "grandorgue", "opendiapason"]
+
+
 def test_saved_settings_take_up_the_scale_too():
     pipes(a=0.02)
     put("in/t.organ", rank(["a"]) + "[_Rank001]\nPipe001UserGain=3\n")
@@ -99,36 +109,6 @@ def test_saved_settings_take_up_the_scale_too():
     assert gains(tree("out")["t.organ"], "UserGain")["Pipe001"] == pytest.approx(offset("a") + 3, abs=1e-4)
     assert gzip.decompress(tree("out")["t.cmb"]).decode() == (
         f"[Organ]\n\n[Rank001]\nPipe001UserGain={offset('a') - 2:.4f}\nPipe001Tuning=5\n")
-
-
-def test_all_bad_samples_are_reported_and_no_definition_is_left_wrong():
-    pipes(a=0.1)
-    put("in/t.organ", rank(["a"]))
-    convert("in")
-    pipes(a=0.2)
-    put("in/bad.wav", "junk")
-    put("in/t.organ", rank(["a"], ["gone"], ["bad"], ["sub\\gone"]))
-    said = convert("in", "-u", status=1).stderr
-    for name, line in ("gone", 4), ("bad", 6), ("sub/gone", 8):
-        assert re.search(rf"in/{name}.wav: .* \(named at in/t.organ:{line}\)", said)
-    assert sorted(tree("out")) == ["a.wav", "t.organ.outdated"]
-    put("in/t.organ", rank(["a"]))
-    convert("in/t.organ", "-u")
-    assert sorted(tree("out")) == ["a.wav", "t.organ"]
-
-
-def test_another_definition_in_the_output_is_not_left_beside_a_new_scale():
-    pipes(a=0.1, b=0.4)
-    convert(put("in/one.organ", rank(["a"])))
-    assert "one.organ: warning" in convert(put("in/two.organ", rank(["a", "b"])), "-u").stderr
-    assert "one.organ" not in tree("out") and "one.organ.outdated" in tree("out")
-
-
-def test_an_existing_definition_holds_its_samples_back():
-    pipes(a=0.1)
-    put("out/t.organ", "old")
-    assert "out/t.organ: the output exists" in convert(put("in/t.organ", rank(["a"])), status=1).stderr
-    assert tree("out") == {"t.organ": b"old"}
 
 
 @pytest.mark.parametrize("name, text, message", [
@@ -206,6 +186,21 @@ def test_an_sfz_may_end_with_the_mark_of_a_dos_editor():
     put("in/t.sfz", "<region>sample=a.wav volume=-3\x1a")
     convert("in")
     assert tree("out")["t.sfz"].decode() == f"<region>sample=a.wav volume={offset('a') - 3:.4f}\x1a"
+
+
+@pytest.mark.parametrize("given", ["in", "in/t.sfz"])
+def test_an_impulse_response_is_copied_as_it_is(given):
+    pipes(a=0.1, hall=0.01)
+    put("in/t.sfz", "<region>sample=a.wav <effect>impulse=hall.wav")
+    convert(given)
+    assert tree("out")["hall.wav"] == tree("in")["hall.wav"] and offset("a") < 0
+
+
+def test_an_unused_fragment_does_not_fail_its_folder():
+    pipes(**{"x/a": 0.1})
+    put("in/t.sfz", '<control>default_path=x/\n#include "maps/used.sfz"')
+    put("in/maps/used.sfz", "<region>sample=a.wav"), put("in/maps/unused.sfz", "<region>sample=a.wav")
+    assert "unused.sfz: warning: left out" in convert("in").stderr and sorted(tree("out")) == ["t.sfz", "x/a.wav"]
 
 
 def test_an_include_cycle_within_a_folder_is_reported():

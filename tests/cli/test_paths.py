@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import wavefiles as w
-from program import convert, put, records, tree
+from program import convert, pipeprep, put, records, tree
 
 PIPE = w.sample(w.pipe(500))
 NAMES = ["Principal 8'/037-C#.wav", "-a; b.wav", "Fl\u00f6te/036-C.wav"]
@@ -88,6 +88,34 @@ def test_a_source_is_never_written_to(arguments):
     before = tree(".")
     assert "sources are never written to" in convert("-f", "in", *arguments, status=2).stderr
     assert tree(".") == before
+
+
+@pytest.mark.parametrize("command", ["convert -o out --manifest a.wav b.wav", "convert -o out --depfile a.wav b.wav",
+                                     "filter --plot a.wav"])
+def test_a_forgotten_report_name_costs_no_recording(command):
+    put("a.wav", PIPE), put("b.wav", PIPE)
+    assert "a.wav: a report never replaces" in pipeprep(*command.split(), status=2).stderr
+    assert tree(".") == {"a.wav": PIPE, "b.wav": PIPE}
+
+
+@pytest.mark.parametrize("bits", [16, 24])
+def test_only_force_replaces_a_recording_and_not_one_among_the_sources(bits):
+    master = w.sample(w.pipe(700), bits=bits)
+    put("in/a.wav", PIPE), put("in/release/a.wav", master), put("out/a.wav", master)
+    assert "out/a.wav: this is audio that pipeprep did not write" in convert("in/a.wav", "-u", status=1).stderr
+    assert "among the sources" in convert("in", "-f", to="in/release", status=1).stderr
+    assert tree("out")["a.wav"] == tree("in")["release/a.wav"] == master
+    convert("in/a.wav", "-f")
+    assert len(w.Wave("out/a.wav").audio) == 500
+
+
+def test_audio_that_is_not_read_is_not_passed_over_in_silence():
+    put("in/a.wav", PIPE), put("in/b.ogg", "OggS")
+    assert "b.ogg: warning: left out" in convert("in").stderr
+
+
+def test_an_option_must_be_spelled_in_full():
+    assert "--forc: no such option" in convert(put("a.wav", PIPE), "--forc", status=2).stderr
 
 
 def test_symlinks_in_the_output_folder_lead_nowhere():

@@ -46,10 +46,18 @@ def test_update_goes_by_content_and_options():
         assert len(rewritten_by_update(*options)) == 5
 
 
+@pytest.mark.parametrize("damage", [lambda raw: raw[:-96], lambda raw: raw[:-3], lambda raw: raw[:9000], lambda raw: b"",
+                                    lambda raw: raw[:-96] + b"q" + raw[-95:]], ids=range(5))
+def test_update_replaces_a_damaged_output(damage):
+    convert("in")
+    put("out/064-E.wav", damage(tree("out")["064-E.wav"]))
+    assert rewritten_by_update() == ["064-E.wav"]
+
+
 def test_update_follows_a_scale_group_only_as_far_as_it_changes():
     put("in/t.organ", ORGAN)
     convert("in", "-u")
-    assert rewritten_by_update() == []
+    assert rewritten_by_update() == [] and convert("in", "-un").stdout == ""
     put("in/072-C.wav", w.sample(w.pipe(level=0.001)))
     assert rewritten_by_update() == ["072-C.wav"]
     put("in/072-C.wav", w.sample(w.pipe(level=0.5)))
@@ -70,6 +78,27 @@ def test_shards_at_once_give_the_bytes_of_a_single_run(count):
         parts = [[row["source"] for row in records(Path(str(k)).read_text())] for k in range(1, count + 1)]
         assert sorted(sum(parts, [])) == sorted(f"in/{path.name}" for path in RANK.iterdir())
         assert all(("in/060-C.wav" in part) == ("in/072-C.wav" in part) for part in parts)
+
+
+def test_shards_agree_despite_new_logs_and_other_processors():
+    put("in/t.organ", ORGAN)
+    convert("in", "--shard=1/2", "--cpu", "scalar")
+    put("in/job.log", bytes(10**6))
+    convert("in", "--shard=2/2")
+    assert sorted(tree("out")) == sorted(set(tree("in")) - {"job.log"})
+
+
+def test_reports_beside_a_definition_are_not_part_of_it():
+    put("in/t.organ", ORGAN)
+    for _ in range(2):
+        said = convert("in", "-u", "--manifest", "in/m.jsonl", "--depfile", "in/m.d").stderr
+    assert "cannot notice a new file" in said and not {"m.jsonl", "m.d"} & set(tree("out"))
+
+
+def test_a_failed_definition_is_listed_after_its_samples():
+    put("in/t.organ", ORGAN + "Pipe003=gone.wav\n")
+    os.rename("in/t.organ", "in/0.organ")
+    assert records(convert("in", "--manifest", "-", status=1).stdout)[-1]["source"] == "in/0.organ"
 
 
 def test_shards_are_even_in_bytes_whatever_the_order():

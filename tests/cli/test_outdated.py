@@ -1,0 +1,97 @@
+"""Converting into a folder again never leaves a definition beside samples that it does not match."""
+
+import os
+import re
+
+import pytest
+
+from organs import pipes, rank
+from program import convert, pipeprep, put, tree
+
+RENAMED = "t.organ: warning: samples that it names have changed scale, so it is renamed"
+
+
+def test_all_bad_samples_are_reported_and_no_definition_is_left_wrong():
+    pipes(a=0.1)
+    put("in/t.organ", rank(["a"]))
+    convert("in")
+    pipes(a=0.2)
+    put("in/bad.wav", "junk")
+    put("in/t.organ", rank(["a"], ["gone"], ["bad"], ["sub\\gone"]))
+    said = convert("in", "-u", status=1).stderr
+    for name, line in ("gone", 4), ("bad", 6), ("sub/gone", 8):
+        assert re.search(rf"in/{name}.wav: .* \(named at in/t.organ:{line}\)", said)
+    assert sorted(tree("out")) == ["a.wav", "t.organ.outdated"] and RENAMED in said
+    put("in/t.organ", rank(["a"]))
+    convert("in/t.organ", "-u")
+    assert sorted(tree("out")) == ["a.wav", "t.organ"]
+
+
+def test_only_a_definition_that_names_the_sample_is_set_aside():
+    pipes(a=0.1, b=0.4, c=0.2)
+    convert(put("in/t.organ", rank(["a"])), put("in/apart.organ", rank(["c"])))
+    assert RENAMED in convert(put("in/two.organ", rank(["a", "b"])), "-u").stderr
+    assert {name for name in tree("out") if "organ" in name} == {"apart.organ", "t.organ.outdated", "two.organ"}
+
+
+@pytest.fixture
+def converted_organ():
+    pipes(**{"rank/a": 0.1, "rank/off": 0.001})
+    put("in/definitions/t.organ", rank(["..\\rank\\a", "..\\rank\\off"]))
+    convert("in")
+
+
+@pytest.mark.parametrize("option", ["-u", "-f", "-v"])
+def test_converting_one_of_its_samples_alone(converted_organ, option):
+    if option == "-v":
+        os.remove("out/rank/off.wav")
+    assert RENAMED in convert("in/rank/off.wav", "--base", "in", option).stderr
+    assert "definitions/t.organ" not in tree("out")
+    convert("in", "-u"), convert("in", to="fresh")
+    assert tree("out") == tree("fresh")
+
+
+def test_a_refused_sample_leaves_its_definition_alone(converted_organ):
+    before = tree("out")
+    convert("in/rank/off.wav", "--base", "in", status=1)
+    assert tree("out") == before
+
+
+def test_a_source_definition_with_a_new_typo(converted_organ):
+    put("in/definitions/t.organ", tree("in")["definitions/t.organ"] + b"oops")
+    assert RENAMED in convert("in", "-u", status=1).stderr and "definitions/t.organ" not in tree("out")
+
+
+def test_a_renamed_definition_is_stale_and_then_set_aside(converted_organ):
+    os.rename("in/definitions/t.organ", "in/definitions/new.organ")
+    convert("in", "-u")
+    assert re.search("stale.*t.organ: it has no source", pipeprep("verify", "--source", "in", "out", status=1).stdout)
+    pipes(**{"rank/a": 0.2})
+    assert RENAMED in convert("in", "-u").stderr
+    pipeprep("verify", "--source", "in", "out")
+
+
+def test_a_definition_above_the_output_folder_is_only_warned_about():
+    pipes(**{"rank/a": 0.1})
+    convert(put("in/t.organ", rank(["rank\\a"])))
+    assert re.search("t.organ: warning: .* gains are now wrong", convert("in/rank", "-f", to="out/rank").stderr)
+    assert "t.organ" in tree("out")
+
+
+@pytest.mark.parametrize("obstacle", ["t.organ", "t.cmb"])
+def test_an_existing_definition_holds_its_samples_back(obstacle):
+    pipes(a=0.1)
+    put(f"out/{obstacle}", "old")
+    assert "out/t.organ: " in convert(put("in/t.organ", rank(["a"])), status=1).stderr
+    assert tree("out") == {obstacle: b"old"}
+
+
+def test_settings_saved_in_the_output_last_until_a_scale_changes():
+    pipes(a=0.1)
+    convert(put("in/t.organ", rank(["a"])))
+    put("out/t.cmb", "mine")
+    convert("in", "-u")
+    assert tree("out")["t.cmb"] == b"mine"
+    pipes(a=0.2)
+    assert "the .cmb file" in convert("in", "-u").stderr
+    assert "t.cmb" not in tree("out") and tree("out")["t.cmb.outdated"] == b"mine"
