@@ -3,13 +3,15 @@ private_include = [public_include, include_directories('.')]
 math = cc.find_library('m', required: false)
 # xxHash is compiled in from its header, once for each instruction set, so it is not linked.
 xxhash = dependency('libxxhash', version: '>= 0.8').partial_dependency(compile_args: true, includes: true)
+sndfile = dependency('sndfile')
+libzip = dependency('libzip')
 library_dependencies = [
   math,
   xxhash,
   dependency('threads'),
-  dependency('sndfile'),
+  sndfile,
   dependency('wavpack', version: '>= 5.0'),
-  dependency('libzip'),
+  libzip,
   dependency('zlib'),
 ]
 
@@ -57,6 +59,7 @@ sources = files(
   'base/text.c',
   'base/warnings.c',
   'os/input.c',
+  'os/libraries_linked.c',
   'os/output.c',
   'os/system.c',
   'dsp/circle.c',
@@ -163,5 +166,40 @@ import('pkgconfig').generate(
   libraries: ['-L${libdir}', '-lpipeprep'],
   libraries_private: ['-lsndfile', '-lwavpack', '-lzip', '-lz', '-lm', '-pthread'],
 )
+
+# The program loads these two on first use; see os/libraries.h. Where their files cannot be found, it links them.
+dl = cc.find_library('dl', required: false)
+library_paths = []
+foreach name, use : {'SNDFILE': [sndfile, 'sf_close'], 'LIBZIP': [libzip, 'zip_discard']}
+  if meson.can_run_host_binaries() and use[0].type_name() != 'internal'
+    found = cc.run(
+      '''#include <dlfcn.h>
+      #include <stdio.h>
+      void @0@(void);
+      void (*volatile used)(void) = @0@;
+      int main(void) {
+          Dl_info info;
+          return !used || !dladdr(dlsym(RTLD_NEXT, "@0@"), &info) || fputs(info.dli_fname, stdout) < 0;
+      }'''.format(use[1]),
+      args: '-D_GNU_SOURCE',
+      dependencies: [use[0], dl],
+      name: 'where @0@ is'.format(use[1]),
+    )
+    if found.compiled() and found.returncode() == 0
+      library_paths += '-D@0@_PATH="@1@"'.format(name, found.stdout())
+    endif
+  endif
+endforeach
+on_demand = []
+if library_paths.length() == 2
+  on_demand = static_library(
+    'on-demand',
+    'os/libraries_on_demand.c',
+    c_args: library_paths,
+    include_directories: private_include,
+    dependencies: [sndfile, libzip],
+    pic: true,
+  ).extract_all_objects(recursive: false)
+endif
 
 subdir('cli')

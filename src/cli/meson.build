@@ -13,8 +13,9 @@ program = executable(
   'session.c',
   'verify.c',
   include_directories: public_include,
+  objects: on_demand,
   link_with: internal_library,
-  dependencies: math,
+  dependencies: [math, dl],
   install: true,
 )
 meson.override_find_program('pipeprep', program)
