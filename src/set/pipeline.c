@@ -190,6 +190,25 @@ static void deliver_until_done(Pipeline *pipeline)
     }
 }
 
+static void free_spares(Pipeline *pipeline)
+{
+    while (pipeline->spares)
+        pp_block_free(&pipeline->spare[--pipeline->spares]);
+}
+
+/* One file has nothing to overlap, and starting threads would be a good part of its time. */
+static bool run_without_threads(Pipeline *pipeline, Error *error)
+{
+    Run *run = pipeline->run;
+    pp_run_tick(run);
+    read_files(pipeline);
+    pipeline->workers = 1;
+    work_on_files(pipeline);
+    pp_run_tick(run);
+    free_spares(pipeline);
+    return pp_keep_going(&run->batch->stop, error);
+}
+
 unsigned pp_worker_count(const Run *run)
 {
     return run->options.jobs ? run->options.jobs : MIN(pp_cpu_count(), PIPEPREP_MAX_JOBS);
@@ -208,6 +227,8 @@ bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
                          .has_ended = PTHREAD_COND_INITIALIZER,
                          .most_bytes = (size_t)wanted * QUEUE_BYTES_PER_WORKER,
                          .is_reading = true};
+    if (pass->items->count == 1)
+        return run_without_threads(&pipeline, error);
     /* The reader starts second, so that a shortage of threads leaves us with fewer workers and not without it. */
     pthread_t reader, workers[PIPEPREP_MAX_JOBS];
     pthread_mutex_lock(&pipeline.lock);
@@ -228,8 +249,7 @@ bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
     }
     while (started)
         pthread_join(workers[--started], NULL);
-    while (pipeline.spares)
-        pp_block_free(&pipeline.spare[--pipeline.spares]);
+    free_spares(&pipeline);
     return ok && pp_keep_going(&run->batch->stop, error);
 }
 
