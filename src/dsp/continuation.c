@@ -38,7 +38,7 @@ static void predict(const Kernels *kernels, double *samples, size_t count, size_
     for (size_t i = 0; i < fitted; i++)
         recent[i] -= offset;
     const Predictor predictor = pp_predictor_from_samples(kernels, recent, fitted, ORDER);
-    pp_predict(kernels, &predictor, samples + count, extent);
+    pp_predict(&predictor, samples + count, extent);
     for (size_t i = 0; i < fitted + extent; i++)
         recent[i] += offset;
 }

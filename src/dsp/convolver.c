@@ -12,12 +12,14 @@ enum {
     ROOMY_BLOCK = 1 << 15
 };
 
-static size_t block_size(size_t overlap, bool single, size_t run)
+static size_t block_size(size_t lanes, size_t overlap, bool single, size_t run)
 {
     if (run)
         return power_of_two_from(MAX(overlap + run, FFT_MIN_SIZE));
+    /* Eight lanes reach 2048 points in as many passes as 1024, which pays once the overlap is a fair part. */
+    const size_t least = lanes == 8 && !single && overlap > 128 ? 2048 : 1024;
     /* One channel packs twice the frames into the same memory. */
-    const size_t size = power_of_two_from(MAX(4 * overlap, 1024)) * (single ? 4 : 1);
+    const size_t size = power_of_two_from(MAX(4 * overlap, least)) * (single ? 4 : 1);
     return size <= ROOMY_BLOCK ? size : MAX(ROOMY_BLOCK, power_of_two_from(2 * overlap));
 }
 
@@ -25,7 +27,7 @@ bool pp_convolver_init(Convolver *convolver, const Kernels *kernels, const doubl
                        size_t run)
 {
     const size_t lead = round_up(count / 2, VECTOR_FLOATS);
-    const size_t size = block_size(2 * lead, single, run);
+    const size_t size = block_size(kernels->lanes, 2 * lead, single, run);
     *convolver = (Convolver){.kernels = kernels,
                              .single = single,
                              .reach = count / 2,
@@ -61,20 +63,34 @@ static void multiply(float *samples, size_t count, float gain)
         samples[i] *= gain;
 }
 
-static void filter_block(const Convolver *convolver, Planes block, float *spare)
+static void filter_block(const Convolver *convolver, Planes block, float *spare, const Upcoming *upcoming)
 {
     const FftPlan *plan = &convolver->plan;
     if (convolver->reach == 0) {
         multiply(block.left, plan->size, convolver->centre);
         multiply(block.right, plan->size, convolver->centre);
     } else if (convolver->single) {
-        convolver->kernels->filter_single(plan, convolver->gains, block.left);
+        convolver->kernels->filter_single(plan, convolver->gains, block.left, upcoming);
     } else {
         /* The gains are real, so the two channels ride as real and imaginary parts without mixing. */
         if (!block.right)
             memset(spare, 0, plan->size * sizeof *spare);
-        convolver->kernels->filter_pair(plan, convolver->gains, block.left, spare);
+        convolver->kernels->filter_pair(plan, convolver->gains, block.left, spare, upcoming);
     }
+}
+
+static Bytes stored_frames(const Pcm *pcm, ptrdiff_t first, size_t count)
+{
+    if (!pcm || first < 0 || (size_t)first >= pcm->frames)
+        return (Bytes){0};
+    const size_t frame_size = pcm->channels * pcm_width(pcm->encoding);
+    return bytes_slice(pcm_bytes(pcm), (size_t)first * frame_size,
+                       MIN(count, pcm->frames - (size_t)first) * frame_size);
+}
+
+static Bytes floats_at(const float *plane, size_t first, size_t count)
+{
+    return plane ? (Bytes){(const uint8_t *)(plane + first), count * sizeof *plane} : (Bytes){0};
 }
 
 __attribute__((nonnull)) float pp_convolve(const Convolver *convolver, Signal signal, ptrdiff_t first, size_t count,
@@ -90,10 +106,10 @@ __attribute__((nonnull)) float pp_convolve(const Convolver *convolver, Signal si
         signal.read(signal.context, first + (ptrdiff_t)done - (ptrdiff_t)convolver->lead, needed, block);
         if (needed < convolver->plan.size)
             planes_clear(planes_at(block, (ptrdiff_t)needed), convolver->plan.size - needed);
-        prefetch(to.left + done, yield * sizeof(float));
-        if (to.right)
-            prefetch(to.right + done, yield * sizeof(float));
-        filter_block(convolver, block, second);
+        const Upcoming upcoming = {
+            {stored_frames(signal.stored, first + (ptrdiff_t)(done + needed - convolver->lead), convolver->hop),
+             floats_at(to.left, done, yield), floats_at(to.right, done, yield)}};
+        filter_block(convolver, block, second, &upcoming);
         const float left = convolver->kernels->copy_with_peak(to.left + done, valid.left, yield);
         const float right = to.right ? convolver->kernels->copy_with_peak(to.right + done, valid.right, yield) : 0;
         peak = MAX(peak, MAX(left, right));

@@ -28,17 +28,11 @@ static inline void planes_clear(Planes planes, size_t count)
         memset(planes.right, 0, count * sizeof(float));
 }
 
-/* Asks for memory that will be needed after the next transform, so that fetching it overlaps the arithmetic. */
-static inline void prefetch(const void *memory, size_t size)
-{
-    for (size_t at = 0; at < MIN(size, 16384); at += 64)
-        __builtin_prefetch((const char *)memory + at, 0, 2);
-}
-
 /* A signal that is defined at every frame, negative ones too. */
 typedef struct {
     void (*read)(const void *context, ptrdiff_t first, size_t count, Planes to);
     const void *context;
+    const Pcm *stored; /* where its frames come from, so that they can be fetched early; may be NULL */
 } Signal;
 
 typedef struct {

@@ -16,6 +16,12 @@ typedef struct {
     _Alignas(64) unsigned char state[640];
 } Hasher;
 
+/* Memory that the caller needs next. A transform asks for it a few lines at a time, so that fetching it overlaps the
+ * arithmetic; asking for it all at once would stall. */
+typedef struct {
+    Bytes ranges[3];
+} Upcoming;
+
 typedef struct {
     pipeprep_cpu level;
     size_t lanes;
@@ -25,8 +31,8 @@ typedef struct {
 
     /* Forward transform, real gain for each bin, inverse transform: in place on plan->size points, which makes a
      * cyclic convolution. `gains` is in the order that pp_fft_arrange_gains() gives. */
-    void (*filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right);
-    void (*filter_single)(const FftPlan *plan, const float *gains, float *samples);
+    void (*filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right, const Upcoming *upcoming);
+    void (*filter_single)(const FftPlan *plan, const float *gains, float *samples, const Upcoming *upcoming);
 
     /* Both return the largest magnitude. */
     float (*copy_with_peak)(float *to, const float *from, size_t count);

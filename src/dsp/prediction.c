@@ -49,11 +49,13 @@ Predictor pp_predictor_from_lags(const double *lags, size_t order)
     return predictor;
 }
 
-void pp_predict(const Kernels *kernels, const Predictor *predictor, double *samples, size_t count)
+void pp_predict(const Predictor *predictor, double *samples, size_t count)
 {
-    double weights[MAX_PREDICTION_ORDER];
-    for (size_t k = 0; k < predictor->order; k++)
-        weights[k] = -predictor->error_filter[predictor->order - k];
-    for (size_t i = 0; i < count; i++)
-        samples[i] = kernels->dot(weights, samples + i - predictor->order, predictor->order);
+    /* Oldest first, so that only the last step of each sum waits for the sample before. */
+    for (double *next = samples; next < samples + count; next++) {
+        double sum = 0;
+        for (size_t k = predictor->order; k > 0; k--)
+            sum -= predictor->error_filter[k] * *(next - k);
+        *next = sum;
+    }
 }

@@ -19,6 +19,6 @@ Predictor pp_predictor_from_samples(const Kernels *kernels, const double *sample
 Predictor pp_predictor_from_lags(const double *lags, size_t order);
 
 /* Fills samples[0] to samples[count - 1] from the `order` values before them. */
-void pp_predict(const Kernels *kernels, const Predictor *predictor, double *samples, size_t count);
+void pp_predict(const Predictor *predictor, double *samples, size_t count);
 
 #endif

@@ -148,16 +148,18 @@ static void multiply(float *values, const float *gains, size_t count)
         values[i] *= gains[i];
 }
 
-static void filter_pair(const FftPlan *plan, const float *gains, float *left, float *right)
+static void filter_pair(const FftPlan *plan, const float *gains, float *left, float *right, const Upcoming *upcoming)
 {
+    (void)upcoming;
     pp_scalar_fft(plan, left, right, plan->size);
     multiply(left, gains, plan->size);
     multiply(right, gains, plan->size);
     pp_scalar_inverse_fft(plan, left, right, plan->size);
 }
 
-static void filter_single(const FftPlan *plan, const float *gains, float *samples)
+static void filter_single(const FftPlan *plan, const float *gains, float *samples, const Upcoming *upcoming)
 {
+    (void)upcoming;
     pp_scalar_real_fft(plan, samples, plan->size);
     multiply(samples, gains, 2);
     for (size_t quarter = 1; quarter <= plan->size / 4; quarter *= 2) {

@@ -34,7 +34,7 @@ static void read_route(const void *context, ptrdiff_t first, size_t count, Plane
 
 Signal pp_route_signal(const Route *route)
 {
-    return (Signal){read_route, route};
+    return (Signal){read_route, route, NULL};
 }
 
 static void read_planes(const void *planes, ptrdiff_t first, size_t count, Planes to)
@@ -44,7 +44,7 @@ static void read_planes(const void *planes, ptrdiff_t first, size_t count, Plane
 
 Signal pp_planes_signal(const Planes *planes)
 {
-    return (Signal){read_planes, planes};
+    return (Signal){read_planes, planes, NULL};
 }
 
 bool pp_path_is_played(pipeprep_loop loop, Path path, size_t frames)
@@ -84,7 +84,7 @@ static void hear(const Listener *listener, Signal signal, bool is_dithered, size
 {
     /* A triangle from -1 to 1 has power 1/6; dither and rounding together have 1/4. */
     const Dithering dithering = {signal, (float)(1 / listener->lsb), is_dithered ? 0 : sqrtf(1.5f) / 65536};
-    pp_convolve(&listener->probe->player, (Signal){read_dithered, &dithering}, -(ptrdiff_t)reach, 2 * reach,
+    pp_convolve(&listener->probe->player, (Signal){read_dithered, &dithering, NULL}, -(ptrdiff_t)reach, 2 * reach,
                 (Planes){heard[0], listener->is_pair ? heard[1] : NULL}, listener->scratch);
 }
 

@@ -8,7 +8,7 @@
 
 /* Raised whenever a change to the signal path should make --update convert again. */
 enum { SIGNAL_PATH_REVISION = 1 };
-enum { FRAMES_PER_RUN = 8192, VECTOR_FLOATS = 16 };
+enum { FRAMES_PER_RUN = 32768, VECTOR_FLOATS = 16 };
 
 #define PLACEHOLDER_PEAK (4 / 32768.0f)
 

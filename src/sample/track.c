@@ -73,7 +73,4 @@ void pp_track_read(const void *context, ptrdiff_t first, size_t count, Planes to
         else
             planes_copy(part, planes_at(track->after, at - frames), length);
     }
-    const size_t frame_size = track->pcm->channels * pcm_width(track->pcm->encoding);
-    if (end > 0 && end < frames)
-        prefetch(track->pcm->bytes + (size_t)end * frame_size, MIN(count, (size_t)(frames - end)) * frame_size);
 }

@@ -24,7 +24,7 @@ void pp_track_read(const void *track, ptrdiff_t first, size_t count, Planes to);
 
 static inline Signal track_signal(const Track *track)
 {
-    return (Signal){pp_track_read, track};
+    return (Signal){pp_track_read, track, track->pcm};
 }
 
 #endif

@@ -58,22 +58,21 @@ static void race(const char *name, const Kernels *kernels, Side ours, Side peer,
 
 typedef struct {
     Convolver convolver;
+    Pcm pcm; /* with its margins */
     float *scratch;
 } Ours;
 
+/* Both sides start from the same interleaved floats. */
 static void read_input(const void *context, ptrdiff_t first, size_t count, Planes to)
 {
-    (void)context;
-    planes_copy(to, planes_at((Planes){input[0], input[1]}, first), count);
-    prefetch(input[0] + first + count, count * sizeof(float));
-    if (to.right)
-        prefetch(input[1] + first + count, count * sizeof(float));
+    const Ours *ours = context;
+    ours->convolver.kernels->unpack(&ours->pcm, 0, (size_t)first, count, to.left, to.right);
 }
 
 static void run_ours(void *context)
 {
     const Ours *ours = context;
-    pp_convolve(&ours->convolver, (Signal){read_input, NULL}, 0, FRAMES,
+    pp_convolve(&ours->convolver, (Signal){read_input, ours, &ours->pcm}, MARGIN, FRAMES,
                 (Planes){output[0], ours->convolver.single ? NULL : output[1]}, ours->scratch);
 }
 
@@ -181,7 +180,8 @@ static void race_convolution(const char *name, size_t count, bool single)
         taps[i] = taps[count - 1 - i] = cos((double)(i * i)) / sqrt((double)count);
     Peer peer = fastest_peer(taps, count, single);
     for (pipeprep_cpu level = pp_kernels(PIPEPREP_CPU_BEST)->level; level >= PIPEPREP_CPU_BASELINE; level--) {
-        Ours ours;
+        const float *samples = single ? input[0] - MARGIN : interleaved_input - 2 * (size_t)MARGIN;
+        Ours ours = {.pcm = {(const uint8_t *)samples, FRAMES + 2 * (size_t)MARGIN, single ? 1 : 2, PCM_F32}};
         if (!pp_convolver_init(&ours.convolver, pp_kernels(level), taps, count, single, 0))
             abort();
         ours.scratch = allocate(pp_convolver_scratch(&ours.convolver) * sizeof(float));

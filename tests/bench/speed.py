@@ -31,7 +31,7 @@ def row(work, beside, ours, theirs, target, least=None, most=None):
     ratio = theirs / ours if least else ours / theirs
     return [work, beside, f"{ours * 1000:.1f}", f"{theirs * 1000:.1f}",
             f"{ratio:.2f} times {'as fast' if least else 'the time'}",
-            verdict(target, ratio >= least if least else ratio <= most)]
+            target and verdict(target, ratio >= least if least else ratio <= most)]
 
 
 def speed():
@@ -39,6 +39,7 @@ def speed():
     one_cpu = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
     large = race({"cp": ["cp", "-r", "large", "out"], "ours": convert("large"),
                   "avx2": convert("large", "--cpu", "avx2"), "one": one_cpu + convert("large"),
+                  "none": convert("large", "--filter", "none"), "short": convert("large", "--filter", "grandorgue"),
                   "highpass": convert("large", "--highpass", "20"),
                   "sox": two_at_a_time("for-sox", "large", SOX, "sox", "-V1")}, 15, make_room_for_peer)
     pipe = RANK / "060-C.wav"
@@ -52,6 +53,8 @@ def speed():
     return table(["Work", "Beside", "Ours, ms", "Peer, ms", "Ratio", "Target"], [
         row("The set", "`cp -r`", large["ours"], large["cp"], "1", most=1),
         row("The set, `--cpu avx2`", "`cp -r`", large["avx2"], large["cp"], "1", most=1),
+        row("The set, `--filter grandorgue`", "`cp -r`", large["short"], large["cp"], ""),
+        row("The set, `--filter none`", "`cp -r`", large["none"], large["cp"], ""),
         row("The set", "SoX, two processes", large["ours"], large["sox"], "14", least=14),
         row("The set", "itself on one CPU", large["ours"], large["one"], "1.8", least=1.8),
         row("The set, `--highpass 20`", "itself by default", large["highpass"], large["ours"], "2", most=2),
@@ -111,8 +114,8 @@ def stages():
     """Needs perf."""
     for _ in range(3):
         shutil.rmtree("out", ignore_errors=True)
-        tool("perf", "record", "-q", "-F5000", *convert("large"))
-    report = tool("perf", "report", "--stdio", "--sort", "symbol", stderr=subprocess.DEVNULL).decode()
+        tool("perf", "record", "-q", "-o", "perf.data", "-F5000", *convert("large"))
+    report = tool("perf", "report", "-i", "perf.data", "--stdio", "--sort", "symbol", stderr=subprocess.DEVNULL).decode()
     shares = dict.fromkeys(STAGES, 0.0)
     for share, symbol in re.findall(r"(?m)^ +([\d.]+)% +(.*)", report):
         shares[next(name for name, pattern in STAGES.items() if re.search(pattern, symbol))] += float(share)

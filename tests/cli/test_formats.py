@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import wavefiles as w
-from program import BUILD, ROOT, convert, pipeprep, put, records, taps, tool, tree
+from program import BUILD, ROOT, convert, pipeprep, put, records, taps, tool, tree, unsanitized
 from reference import assert_exact
 
 AUDIO = w.pipe()
@@ -165,6 +165,13 @@ def test_aiff_markers_become_a_loop_a_cue_and_a_pitch():
     assert b"release" in w.Wave("out/a.wav")[b"LIST"] and "'APPL' chunk cannot be carried over" in said
     convert(put("clean.wav", CLEAN))
     assert np.abs(w.Wave("out/a.wav").audio - w.Wave("out/clean.wav").audio).max() * 32768 <= 2
+
+
+@unsanitized
+def test_libsndfile_is_loaded_only_when_a_file_needs_it():
+    put("a.wav", CLEAN), put("b.aif", w.aiff(AUDIO))
+    loads = ["libsndfile" in convert(name, env={"LD_DEBUG": "files"}).stderr for name in ("a.wav", "b.aif")]
+    assert loads == [False, True]
 
 
 def test_flac_loop_tags_become_a_loop():

@@ -53,7 +53,7 @@ static void check(size_t count, size_t frames, bool single)
         Convolver convolver;
         CHECK_THAT(pp_convolver_init(&convolver, kernels, taps, count, single, 0));
         float *scratch = test_memory(pp_convolver_scratch(&convolver), sizeof(float));
-        const float peak = pp_convolve(&convolver, (Signal){read_noise, &noise}, 0, frames, output, scratch);
+        const float peak = pp_convolve(&convolver, (Signal){read_noise, &noise, NULL}, 0, frames, output, scratch);
         const double db = miss_of(&noise, taps, count, output);
         CHECK(db < -120, "%s, %zu taps, %zu frames: %.1f dB\n", pipeprep_cpu_name(kernels->level), count, frames, db);
         float largest = 0;

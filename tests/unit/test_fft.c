@@ -93,9 +93,9 @@ static void check_filtering(size_t n, bool single)
         pp_fft_arrange_gains(&plan, single, gains, arranged);
         memcpy(work, input, 2 * n * sizeof(float));
         if (single)
-            kernels->filter_single(&plan, arranged, work);
+            kernels->filter_single(&plan, arranged, work, &(Upcoming){0});
         else
-            kernels->filter_pair(&plan, arranged, work, work + n);
+            kernels->filter_pair(&plan, arranged, work, work + n, &(Upcoming){0});
         Miss miss = {0};
         for (size_t i = 0; i < n; i++)
             add_complex_miss(&miss, work[i], single ? 0 : work[n + i], expected[i]);

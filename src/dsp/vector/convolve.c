@@ -7,7 +7,7 @@
  */
 #include "dsp/vector/vocabulary.h"
 
-enum { LEAF = 4 * LANES, POINTS_IN_L1 = 1024 };
+enum { LEAF = 4 * LANES, POINTS_IN_L1 = 1024, CACHE_LINE = 64 };
 
 typedef struct {
     Floats re, im;
@@ -16,6 +16,32 @@ typedef struct {
 typedef struct {
     Points a, b, c, d;
 } Four;
+
+/* The part of a range that is still to be fetched, and how much of it each leaf asks for. */
+typedef struct {
+    uintptr_t at;
+    size_t step;
+} Fetch;
+
+typedef struct {
+    const FftPlan *plan;
+    Fetch fetches[3];
+} Transform;
+
+static Transform begin(const FftPlan *plan, const Upcoming *upcoming, size_t points)
+{
+    Transform transform = {.plan = plan};
+    for (size_t i = 0; i < COUNT_OF(transform.fetches); i++)
+        transform.fetches[i] = (Fetch){(uintptr_t)upcoming->ranges[i].data, upcoming->ranges[i].size * LEAF / points};
+    return transform;
+}
+
+INLINE void fetch_more(Fetch *fetch)
+{
+    for (size_t done = 0; done < fetch->step; done += CACHE_LINE)
+        __builtin_prefetch((const void *)(fetch->at + done)); /* NOLINT(performance-no-int-to-ptr) */
+    fetch->at += fetch->step;
+}
 
 INLINE Points plus(Points x, Points y)
 {
@@ -185,21 +211,23 @@ INLINE Points scaled(Points x, const float *gains, size_t vector)
 
 /* Three short loops and not one long one: each step is a chain of dependent operations, and the processor overlaps
  * the leaves only if several fit in its window. */
-static void filter_leaves(const FftPlan *plan, const float *gains, float *re, float *im, size_t count)
+static void filter_leaves(Transform *transform, const float *gains, float *re, float *im, size_t count)
 {
-    const float *group = plan->radix4[log2_of(LEAF)], *across = plan->across;
-    for (size_t at = 0; at < count; at += LEAF)
+    const float *group = transform->plan->radix4[log2_of(LEAF)], *across = transform->plan->across;
+    Fetch first = transform->fetches[0], second = transform->fetches[1], third = transform->fetches[2];
+    for (size_t at = 0; at < count; at += LEAF, fetch_more(&first))
         store_four(re + at, im + at, LANES,
                    split_to_quads(split_and_turn(load_four(re + at, im + at, LANES), group), across));
-    for (size_t at = 0; at < count; at += LEAF) {
+    for (size_t at = 0; at < count; at += LEAF, fetch_more(&second)) {
         const Four bins = split(transpose_lanes(load_four(re + at, im + at, LANES)));
         const Four filtered = {scaled(bins.a, gains + at, 0), scaled(bins.b, gains + at, 1),
                                scaled(bins.c, gains + at, 2), scaled(bins.d, gains + at, 3)};
         store_four(re + at, im + at, LANES, transpose_lanes(merge(filtered)));
     }
-    for (size_t at = 0; at < count; at += LEAF)
+    for (size_t at = 0; at < count; at += LEAF, fetch_more(&third))
         store_four(re + at, im + at, LANES,
                    turn_back_and_merge(merge_from_quads(load_four(re + at, im + at, LANES), across), group));
+    *transform = (Transform){transform->plan, {first, second, third}};
 }
 
 /* One radix-4 pass over each transform of `n` points among `count`. */
@@ -232,49 +260,51 @@ INLINE void pass_of_two(const FftPlan *plan, bool forward, float *re, float *im,
 }
 
 /* Filters each transform of `n` points among `count`. Those that fit in L1 together go through each pass together. */
-static void filter_complex(const FftPlan *plan, const float *gains, float *re, float *im, size_t n, size_t count)
+static void filter_complex(Transform *transform, const float *gains, float *re, float *im, size_t n, size_t count)
 {
     if (n < count && count > POINTS_IN_L1) {
         const size_t step = MAX(n, POINTS_IN_L1);
         for (size_t at = 0; at < count; at += step)
-            filter_complex(plan, gains + at, re + at, im + at, n, step);
+            filter_complex(transform, gains + at, re + at, im + at, n, step);
     } else if (n == LEAF) {
-        filter_leaves(plan, gains, re, im, count);
+        filter_leaves(transform, gains, re, im, count);
     } else if (n == 2 * (size_t)LEAF) {
-        pass_of_two(plan, true, re, im, count);
-        filter_leaves(plan, gains, re, im, count);
-        pass_of_two(plan, false, re, im, count);
+        pass_of_two(transform->plan, true, re, im, count);
+        filter_leaves(transform, gains, re, im, count);
+        pass_of_two(transform->plan, false, re, im, count);
     } else {
-        pass_of_four(plan, true, re, im, n, count);
-        filter_complex(plan, gains, re, im, n / 4, count);
-        pass_of_four(plan, false, re, im, n, count);
+        pass_of_four(transform->plan, true, re, im, n, count);
+        filter_complex(transform, gains, re, im, n / 4, count);
+        pass_of_four(transform->plan, false, re, im, n, count);
     }
 }
 
-void AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right)
+void AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right,
+                              const Upcoming *upcoming)
 {
-    filter_complex(plan, gains, left, right, plan->size, plan->size);
+    Transform transform = begin(plan, upcoming, plan->size);
+    filter_complex(&transform, gains, left, right, plan->size, plan->size);
 }
 
 /* The real decimation-in-frequency transform; see pp_scalar_real_fft(). Its last levels are narrower than a leaf, so
  * what remains of the even bins goes through a complex transform with no imaginary part. */
-static void filter_real(const FftPlan *plan, const float *gains, float *samples, size_t n)
+static void filter_real(Transform *transform, const float *gains, float *samples, size_t n)
 {
     if (n == 4 * (size_t)LEAF) {
         _Alignas(64) float nothing[4 * LEAF] = {0};
-        filter_complex(plan, gains, samples, nothing, n, n);
+        filter_complex(transform, gains, samples, nothing, n, n);
         return;
     }
     const size_t quarter = n / 4;
     float *const low = samples + quarter, *const re = low + quarter, *const im = re + quarter;
-    const float *table = plan->radix2[log2_of(n)];
+    const float *table = transform->plan->radix2[log2_of(n)];
     for (size_t i = 0; i < quarter; i += LANES) {
         const Points first = load_points(samples, low, i), second = load_points(re, im, i);
         store_points(samples, low, i, plus(first, second));
         store_points(re, im, i, turn((Points){first.re - second.re, second.im - first.im}, twiddle(table + 2 * i, 1)));
     }
-    filter_complex(plan, gains + n / 2, re, im, quarter, quarter);
-    filter_real(plan, gains, samples, n / 2);
+    filter_complex(transform, gains + n / 2, re, im, quarter, quarter);
+    filter_real(transform, gains, samples, n / 2);
     for (size_t i = 0; i < quarter; i += LANES) {
         const Points sum = load_points(samples, low, i);
         const Points y = turn_back(load_points(re, im, i), twiddle(table + 2 * i, 1));
@@ -283,7 +313,8 @@ static void filter_real(const FftPlan *plan, const float *gains, float *samples,
     }
 }
 
-void AT_LEVEL(pp_filter_single)(const FftPlan *plan, const float *gains, float *samples)
+void AT_LEVEL(pp_filter_single)(const FftPlan *plan, const float *gains, float *samples, const Upcoming *upcoming)
 {
-    filter_real(plan, gains, samples, plan->size);
+    Transform transform = begin(plan, upcoming, plan->size / 2);
+    filter_real(&transform, gains, samples, plan->size);
 }

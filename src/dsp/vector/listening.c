@@ -18,7 +18,9 @@ double AT_LEVEL(pp_dot)(const double *a, const double *b, size_t count)
             sums[k] += (Doubles)load(a + i + k * DOUBLE_LANES) * (Doubles)load(b + i + k * DOUBLE_LANES);
     }
     double flat[DOT_SUMS];
-    memcpy(flat, sums, sizeof flat);
+#pragma GCC unroll 8
+    for (size_t k = 0; k < COUNT_OF(sums); k++)
+        store(flat + k * DOUBLE_LANES, (Floats)sums[k]);
     return finish_dot(flat, a + i, b + i, count - i);
 }
 
@@ -33,6 +35,8 @@ void AT_LEVEL(pp_prediction_errors)(const float *samples, size_t count, const fl
             for (size_t i = 0; i < RUN_VECTORS; i++)
                 sums[i] += filter[k] * load(samples + first + i * LANES - k);
         }
-        memcpy(errors + first, sums, sizeof sums);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < RUN_VECTORS; i++)
+            store(errors + first + i * LANES, sums[i]);
     }
 }

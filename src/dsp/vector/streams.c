@@ -7,6 +7,17 @@
 #define EVEN(i) (2 * (i))
 #define ODD(i) (2 * (i) + 1)
 
+INLINE Floats every_other(Floats early, Floats late, bool odd)
+{
+#if LANES == 8
+    /* GCC would use two slow permutes across the halves for each, where one quick one does. */
+    const Floats mixed = odd ? _mm256_shuffle_ps(early, late, 0xDD) : _mm256_shuffle_ps(early, late, 0x88);
+    return (Floats)_mm256_permute4x64_pd((__m256d)mixed, 0xD8);
+#else
+    return odd ? SHUFFLE(early, late, ODD) : SHUFFLE(early, late, EVEN);
+#endif
+}
+
 INLINE Floats load_samples(const uint8_t *from, PcmEncoding encoding)
 {
     if (encoding == PCM_F32)
@@ -31,8 +42,8 @@ INLINE void unpack_as(PcmEncoding encoding, const uint8_t *from, size_t count, f
     }
     for (size_t i = 0; i < count; i += LANES, from += 2 * step) {
         const Floats early = load_samples(from, encoding), late = load_samples(from + step, encoding);
-        store(left + i, SHUFFLE(early, late, EVEN));
-        store(right + i, SHUFFLE(early, late, ODD));
+        store(left + i, every_other(early, late, false));
+        store(right + i, every_other(early, late, true));
     }
 }
 

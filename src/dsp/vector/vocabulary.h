@@ -92,8 +92,9 @@ INLINE Ints load_24_bit(const uint8_t *from)
 #endif
 }
 
-void AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right);
-void AT_LEVEL(pp_filter_single)(const FftPlan *plan, const float *gains, float *samples);
+void AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right,
+                              const Upcoming *upcoming);
+void AT_LEVEL(pp_filter_single)(const FftPlan *plan, const float *gains, float *samples, const Upcoming *upcoming);
 double AT_LEVEL(pp_dot)(const double *a, const double *b, size_t count);
 void AT_LEVEL(pp_prediction_errors)(const float *samples, size_t count, const float *filter, size_t order,
                                     float *errors);
