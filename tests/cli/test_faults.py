@@ -84,7 +84,8 @@ def test_a_file_size_limit_stops_the_batch_and_keeps_the_old_outputs():
 
 
 def test_a_full_disk_under_the_manifest_fails_the_run():
-    assert "/dev/full: cannot write: No space left" in convert(RANK, "--manifest", "/dev/full", status=1).stderr
+    os.symlink("/dev/full", "full")  # so that a faulty build, run as root, replaces the link and not the device
+    assert "full: cannot write: No space left" in convert(RANK, "--manifest", "full", status=1).stderr
 
 
 def test_a_fifo_and_an_unreadable_file_fail_alone():
