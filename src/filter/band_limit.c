@@ -20,6 +20,7 @@ typedef struct {
     size_t section_count;
     BandLimit limit;
     double rate;
+    size_t most_reach;
     size_t size;   /* of the grid */
     double *ideal; /* the kernel, centre first */
     double *gains;
@@ -124,11 +125,14 @@ static bool try_reach(const Target *target, size_t reach, Taps *taps, double *er
     if (!pp_taps_init(taps, 2 * reach + 1, error))
         return false;
     cut_to(target, taps);
+    *error_db = fmax(miss_on_slope(target, taps, target->limit.highpass, -1),
+                     miss_on_slope(target, taps, target->limit.lowpass, 1));
+    /* That settles most failures, and only the longest kernel's error is ever reported. */
+    if (*error_db > AIM_DB && reach < target->most_reach)
+        return true;
     double *gains = pp_gains_of_taps(taps->values, taps->count, target->size);
     if (!gains)
         return FAIL_MEMORY(error);
-    *error_db = fmax(miss_on_slope(target, taps, target->limit.highpass, -1),
-                     miss_on_slope(target, taps, target->limit.lowpass, 1));
     for (size_t bin = 0; bin <= target->size / 2; bin++)
         if (target->gains[bin] >= MEASURED_ABOVE)
             *error_db = fmax(*error_db, miss_db(gains[bin], target->gains[bin]));
@@ -137,8 +141,9 @@ static bool try_reach(const Target *target, size_t reach, Taps *taps, double *er
 }
 
 /* Doubles the length until it passes, then halves the gap to the last that failed a few times. */
-static bool search(Target *target, size_t most_reach, Taps *best, double *error_db, Error *error)
+static bool search(Target *target, Taps *best, double *error_db, Error *error)
 {
+    const size_t most_reach = target->most_reach;
     size_t failed = 0, reach = MIN(FIRST_REACH, most_reach);
     for (;; failed = reach, reach = MIN(2 * reach + 1, most_reach)) {
         pp_taps_free(best);
@@ -169,11 +174,11 @@ static bool search(Target *target, size_t most_reach, Taps *best, double *error_
 bool pp_design_band_limit(const BandLimit *limit, uint32_t rate, size_t most_taps, Taps *taps, double *error_db,
                           Error *error)
 {
-    Target target = {.limit = *limit, .rate = rate};
+    Target target = {.limit = *limit, .rate = rate, .most_reach = most_taps / 2};
     *taps = (Taps){0};
     const bool ok = add_sections(&target, "--highpass", PIPEPREP_HIGHPASS, limit->highpass, error) &&
                     add_sections(&target, "--lowpass", PIPEPREP_LOWPASS, limit->lowpass, error) &&
-                    search(&target, most_taps / 2, taps, error_db, error);
+                    search(&target, taps, error_db, error);
     free(target.ideal);
     free(target.gains);
     if (!ok)

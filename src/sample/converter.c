@@ -84,6 +84,7 @@ pipeprep_status pipeprep_converter_new(const pipeprep_options *options, Converte
     if (!*converter)
         return pp_conclude(FAIL_MEMORY(&cause), &cause, error);
     pthread_mutex_init(&(*converter)->lock, NULL);
+    pthread_mutex_init(&(*converter)->designing, NULL);
     const bool ok = configure(*converter, options, &cause);
     if (!ok) {
         pipeprep_converter_free(*converter);
@@ -102,6 +103,7 @@ void pipeprep_converter_free(Converter *converter)
     free(converter->tap_path);
     pp_taps_free(&converter->custom);
     pthread_mutex_destroy(&converter->lock);
+    pthread_mutex_destroy(&converter->designing);
     free(converter);
 }
 
@@ -115,7 +117,7 @@ static bool same_cutoff(Cutoff a, Cutoff b)
     return a.hz == b.hz && a.order == b.order;
 }
 
-static Design *find_or_design(Converter *converter, const FilterSpec *spec, Error *error)
+static Design *find_design(const Converter *converter, const FilterSpec *spec)
 {
     for (size_t i = 0; i < converter->designs.count; i++) {
         const FilterSpec *made = &converter->designs.items[i]->spec;
@@ -124,11 +126,22 @@ static Design *find_or_design(Converter *converter, const FilterSpec *spec, Erro
             same_cutoff(made->limit.lowpass, spec->limit.lowpass))
             return converter->designs.items[i];
     }
-    Design *design = pp_design_new(spec, &converter->custom, converter->kernels, error);
-    if (design && !(PUSH(converter->designs, design) || FAIL_MEMORY(error))) {
+    return NULL;
+}
+
+/* Called with `lock` held. It is let go during the work, so that files whose filter is ready need not wait. */
+static Design *add_design(Converter *converter, const FilterSpec *spec, Error *error)
+{
+    pthread_mutex_unlock(&converter->lock);
+    pthread_mutex_lock(&converter->designing);
+    Design *known = find_design(converter, spec);
+    Design *design = known ? known : pp_design_new(spec, &converter->custom, converter->kernels, error);
+    pthread_mutex_lock(&converter->lock);
+    if (design && !known && !(PUSH(converter->designs, design) || FAIL_MEMORY(error))) {
         pp_design_free(design);
-        return NULL;
+        design = NULL;
     }
+    pthread_mutex_unlock(&converter->designing);
     return design;
 }
 
@@ -138,7 +151,8 @@ const Design *pp_converter_design(Converter *converter, Player player, const Ban
     /* A player's filter is the same at every rate. */
     const FilterSpec spec = {player, *limit, band_is_limited(limit) ? rate : 0};
     pthread_mutex_lock(&converter->lock);
-    Design *design = find_or_design(converter, &spec, error);
+    Design *design = find_design(converter, &spec);
+    design = design ? design : add_design(converter, &spec, error);
     const bool ok = design && (!single || pp_design_add_single(design, error));
     pthread_mutex_unlock(&converter->lock);
     return ok ? design : NULL;

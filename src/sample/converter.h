@@ -18,7 +18,7 @@ struct pipeprep_converter {
     char *tap_path; /* NULL unless the taps came from a regular file */
     FileId tap_file;
 
-    pthread_mutex_t lock;
+    pthread_mutex_t designing, lock; /* taken in this order; either lets a thread read `designs`, and both change it */
     LIST(Design *) designs;
 };
 
