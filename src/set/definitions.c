@@ -1,5 +1,6 @@
 #include "set/definitions.h"
 
+#include "base/path.h"
 #include "set/existing.h"
 #include "set/outdated.h"
 
@@ -94,7 +95,8 @@ static SampleCount count_samples(const Plan *plan, const Instrument *instrument)
     return count;
 }
 
-/* Every shard that has some of an instrument's samples tries to write it, and the last to finish succeeds. */
+/* Every shard that has some of an instrument's samples, or has set its definition aside, tries to write it. The last
+ * to finish succeeds. */
 static bool is_ours(Plan *plan, const Instrument *instrument)
 {
     Item *item = &plan->items.items[instrument->item];
@@ -102,6 +104,7 @@ static bool is_ours(Plan *plan, const Instrument *instrument)
         return false;
     const SampleCount count = count_samples(plan, instrument);
     item->is_elsewhere = count.in_all ? !count.here : item->is_elsewhere;
+    item->is_elsewhere = item->is_elsewhere && !pp_was_set_aside(plan, instrument->item);
     if (instrument->settings_item != NOT_FOUND)
         plan->items.items[instrument->settings_item].is_elsewhere = item->is_elsewhere;
     return !item->is_elsewhere;
@@ -117,21 +120,36 @@ static void hold_back(Plan *plan, const Instrument *instrument, const char *obst
             pp_item_settle(&plan->items.items[instrument->targets[i]], PIPEPREP_SKIPPED);
 }
 
+/* Sets `name` to that of the saved settings beside an organ's output, or leaves it empty if there are none. */
+static bool find_settings(const Plan *plan, const Item *definition, Buffer *name, Error *error)
+{
+    const char *organ = definition->relative;
+    FileKind kind = FILE_MISSING;
+    pp_append_format(name, "%.*s.cmb", (int)(pp_path_extension(organ) - organ), organ);
+    const bool ok =
+        buffer_ok(name, error) && pp_existing_kind(plan, &(Item){.relative = buffer_text(name)}, &kind, error);
+    if (kind == FILE_MISSING || !pp_path_has_extension(organ, ".organ"))
+        pp_buffer_truncate(name, 0);
+    return ok;
+}
+
 bool pp_check_definitions_absent(Run *run, Error *error)
 {
     Plan *plan = &run->plan;
-    for (size_t k = 0; k < plan->instruments.count; k++) {
-        Instrument *instrument = &plan->instruments.items[k];
+    bool ok = true;
+    for (size_t k = 0; ok && k < plan->instruments.count && !run->options.force && !run->options.update; k++) {
+        const Instrument *instrument = &plan->instruments.items[k];
         const Item *definition = &plan->items.items[instrument->item];
         FileKind kind = FILE_MISSING;
-        if (is_ours(plan, instrument) && !(pp_existing_kind(plan, definition, &kind, error) &&
-                                           pp_has_settings(plan, definition, &instrument->found_settings, error)))
-            return false;
-        if (!run->options.force && !run->options.update && (kind != FILE_MISSING || instrument->found_settings))
+        Buffer settings = {0};
+        ok = !is_ours(plan, instrument) ||
+             (pp_existing_kind(plan, definition, &kind, error) && find_settings(plan, definition, &settings, error));
+        if (ok && (kind != FILE_MISSING || settings.size))
             hold_back(plan, instrument, kind != FILE_MISSING ? "the output exists" : "a .cmb file is beside the output",
                       error);
+        pp_buffer_free(&settings);
     }
-    return true;
+    return ok;
 }
 
 static bool save(const Plan *plan, const OutputFolder *folder, Item *item, const Buffer *text, Error *error)
@@ -154,20 +172,34 @@ static bool save(const Plan *plan, const OutputFolder *folder, Item *item, const
     return ok;
 }
 
-/* Settings that someone saved in the output folder stay only while the definition that they were saved for does. */
-static bool save_settings(Plan *plan, const OutputFolder *folder, const Instrument *instrument, const Buffer *text,
-                          Error *error)
+/* Settings that someone saved in the output folder stay while their definition does, or comes back as it was. */
+static bool retire_settings(const Plan *plan, const OutputFolder *folder, Item *organ, const Buffer *text, Error *error)
 {
-    Item *organ = &plan->items.items[instrument->item];
+    const Bytes content = buffer_bytes(text);
+    Buffer settings = {0}, old = {0};
     FileKind kind = FILE_REGULAR;
+    bool is_as_it_was = false;
+    pp_append_format(&old, "%s" OUTDATED, organ->relative);
+    bool ok = buffer_ok(&old, error) && find_settings(plan, organ, &settings, error) &&
+              (!settings.size ||
+               (pp_existing_kind(plan, organ, &kind, error) &&
+                pp_existing_matches(plan, &(Item){.relative = buffer_text(&old)}, &content, &is_as_it_was, error)));
+    if (ok && kind == FILE_MISSING && !is_as_it_was) {
+        ok = pp_set_aside(folder, buffer_text(&settings), error);
+        pp_warn(&organ->warnings,
+                "the .cmb file beside its output would play at the wrong level, so it is renamed to end in " OUTDATED);
+    }
+    pp_buffer_free(&settings);
+    pp_buffer_free(&old);
+    return ok;
+}
+
+static bool save_settings(Plan *plan, const OutputFolder *folder, const Instrument *instrument,
+                          const InstrumentText *text, Error *error)
+{
     if (instrument->settings_item != NOT_FOUND)
-        return save(plan, folder, &plan->items.items[instrument->settings_item], text, error);
-    if (folder && instrument->found_settings && !pp_existing_kind(plan, organ, &kind, error))
-        return false;
-    if (kind == FILE_MISSING)
-        pp_warn(&organ->warnings, "the .cmb file beside its output would play at the wrong level, so it is renamed "
-                                  "to end in " OUTDATED);
-    return kind != FILE_MISSING || pp_set_settings_aside(folder, organ->relative, error);
+        return save(plan, folder, &plan->items.items[instrument->settings_item], &text->settings, error);
+    return !folder || retire_settings(plan, folder, &plan->items.items[instrument->item], &text->definition, error);
 }
 
 /* Another shard may replace a sample at any moment, so a shard looks again after each thing that it does. */
@@ -180,7 +212,7 @@ static bool write_instrument(Plan *plan, const OutputFolder *folder, const Instr
         InstrumentText text;
         const pipeprep_outcome earlier = item->outcome;
         const bool is_known = pp_instrument_text(plan, instrument, true, &text, error);
-        const bool ok = is_known && save_settings(plan, folder, instrument, &text.settings, error) &&
+        const bool ok = is_known && save_settings(plan, folder, instrument, &text, error) &&
                         save(plan, folder, item, &text.definition, error);
         pp_instrument_text_free(&text);
         if (!is_known && is_sharded && error->status == PIPEPREP_ERROR_FILE) {

@@ -2,7 +2,7 @@
 
 #include "sample/encode.h"
 
-enum { PIECE = 1 << 15 };
+enum { PIECE = 1 << 15, BITS_AT = 34, PLAIN_HEADER = 44 };
 
 bool pp_existing_kind(const Plan *plan, const Item *item, FileKind *kind, Error *error)
 {
@@ -44,33 +44,33 @@ bool pp_existing_read(const Plan *plan, const Item *item, Block *room, Bytes *fi
     return ok;
 }
 
-/* One flipped byte leaves either the name or the size of our last chunk, and a cut leaves the RIFF size too large. */
-static bool could_be_damaged_output(const Source *source, Bytes file)
+/* Whether it is laid out as an output, with room for our chunk at the end, and has been cut, blanked or altered there.
+ */
+static bool is_damaged_output(Bytes file)
 {
-    const size_t tag_at = file.size - MIN(file.size, CHUNK_HEADER + TAG_SIZE);
-    return source->tag.data || (bytes_have(file, 0, "RIFF") && source->bits == 16 &&
-                                (le32(file.data + 4) > file.size - CHUNK_HEADER || bytes_have(file, tag_at, "pp") ||
-                                 bytes_have(file, tag_at + 2, "sc")));
+    if (!bytes_have(file, 0, "RIFF") || !bytes_have(file, RIFF_HEADER, "fmt ") || le16(file.data + BITS_AT) != 16)
+        return false;
+    const int64_t tag_at = (int64_t)le32(file.data + 4) - TAG_SIZE;
+    int64_t at = RIFF_HEADER;
+    while (at < tag_at && (uint64_t)at + CHUNK_HEADER <= file.size && le32(file.data + at))
+        at += CHUNK_HEADER + ((int64_t)le32(file.data + at + 4) + 1) / 2 * 2;
+    return at <= tag_at && ((uint64_t)at + CHUNK_HEADER > file.size || !le32(file.data + at) ||
+                            bytes_have(file, (size_t)at, "pp") || bytes_have(file, (size_t)at + 2, "sc"));
 }
 
-bool pp_existing_is_expendable(const Plan *plan, const Item *item, Block *room, Error *error)
+bool pp_existing_is_expendable(const Plan *plan, const Item *item, Bytes source, Block *room, Error *error)
 {
     Tag tag;
     Bytes file;
     if (pp_existing_tag(plan, item, &tag, error))
         return true;
-    Source source = {0};
-    Warnings ignored = {0};
-    const bool is_audio =
-        pp_existing_read(plan, item, room, &file, error) && pp_source_open(&source, file, &ignored, error);
-    const bool is_expendable = is_audio ? could_be_damaged_output(&source, file) : !is_fatal(error);
-    pp_source_close(&source);
-    pp_warnings_free(&ignored);
-    if (is_audio && !is_expendable)
-        pp_set_error(error, PIPEPREP_ERROR_EXISTS, "this is audio that pipeprep did not write; %s",
-                     plan->output_is_among_sources ? "it lies among the sources, so choose another output folder"
-                                                   : "only --force replaces it");
-    return is_expendable;
+    if (!pp_existing_read(plan, item, room, &file, error))
+        return !is_fatal(error);
+    return file.size <= PLAIN_HEADER || !pp_source_recognise(file, error) || is_damaged_output(file) ||
+           bytes_equal(file, source) ||
+           FAIL(error, PIPEPREP_ERROR_EXISTS, "this is audio that pipeprep did not write; %s",
+                plan->output_is_among_sources ? "it lies among the sources, so choose another output folder"
+                                              : "only --force replaces it");
 }
 
 bool pp_existing_open(const Plan *plan, Item *item, Bytes file, Source *output, Tag *tag, Error *error)

@@ -14,7 +14,7 @@ bool pp_existing_tag(const Plan *plan, const Item *item, Tag *tag, Error *error)
 bool pp_existing_read(const Plan *plan, const Item *item, Block *room, Bytes *file, Error *error);
 
 /* Fails if the item's output path holds audio that we did not write, whole or damaged: it may be the only copy. */
-bool pp_existing_is_expendable(const Plan *plan, const Item *item, Block *room, Error *error);
+bool pp_existing_is_expendable(const Plan *plan, const Item *item, Bytes source, Block *room, Error *error);
 
 /* Checks an output against its checksum, opens it, and notes its scale and shape in the item.
  * Close `output` even if this fails. */

@@ -1,6 +1,7 @@
 #include "set/instruments.h"
 
 #include "base/path.h"
+#include "base/text.h"
 #include "instrument/organ.h"
 #include "instrument/sfz.h"
 #include "set/gather.h"
@@ -160,6 +161,26 @@ static void settle_unnamed_files(Plan *plan)
     }
 }
 
+/* An SFZ's paths cannot all be respelled, since they may come from default_path and variables. */
+static bool check_names_survive(Plan *plan, const Instrument *instrument, Error *error)
+{
+    Item *item = &plan->items.items[instrument->item];
+    for (size_t i = 0; is_sfz(item) && !item_is_settled(item) && i < instrument->definition.references.count; i++) {
+        const Reference *reference = &instrument->definition.references.items[i];
+        Buffer mended = {0};
+        pp_append_text(&mended, reference->path);
+        pp_mend_utf8(&mended);
+        const bool ok = buffer_ok(&mended, error), survives = mended.size == strlen(reference->path);
+        pp_buffer_free(&mended);
+        if (!ok)
+            return false;
+        if (!survives && !FAIL_IN(error, reference->place, "%s",
+                                  "an organ in this run needs Latin-1 names turned into UTF-8; convert the two apart"))
+            pp_item_reject(item, PIPEPREP_FAILED, error);
+    }
+    return true;
+}
+
 static bool load_all(Loader *loader, Error *error)
 {
     Plan *plan = loader->plan;
@@ -175,6 +196,8 @@ static bool load_all(Loader *loader, Error *error)
         ok = drop_if_fragment(loader, &plan->instruments.items[i], error);
     for (size_t i = 0; ok && i < count; i++)
         ok = pp_link_instrument(&loader->linker, i, error);
+    for (size_t i = 0; ok && plan->names_become_utf8 && i < count; i++)
+        ok = check_names_survive(plan, &plan->instruments.items[i], error);
     if (ok && count)
         settle_unnamed_files(plan);
     return ok && (plan->base.size == given_base || plan->options->base || pp_gather_licences(plan, error));

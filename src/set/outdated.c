@@ -2,7 +2,7 @@
 
 #include "base/path.h"
 
-static bool set_file_aside(const OutputFolder *folder, const char *relative, Error *error)
+bool pp_set_aside(const OutputFolder *folder, const char *relative, Error *error)
 {
     Buffer name = {0};
     pp_append_format(&name, "%s" OUTDATED, pp_path_name(relative));
@@ -11,40 +11,8 @@ static bool set_file_aside(const OutputFolder *folder, const char *relative, Err
     return ok;
 }
 
-static bool name_settings(const char *organ, Buffer *settings, Error *error)
-{
-    pp_append_format(settings, "%.*s.cmb", (int)(pp_path_extension(organ) - organ), organ);
-    return buffer_ok(settings, error);
-}
-
-bool pp_set_settings_aside(const OutputFolder *folder, const char *definition, Error *error)
-{
-    Buffer settings = {0};
-    const bool ok =
-        !pp_path_has_extension(definition, ".organ") ||
-        (name_settings(definition, &settings, error) && set_file_aside(folder, buffer_text(&settings), error));
-    pp_buffer_free(&settings);
-    return ok;
-}
-
-bool pp_set_aside(const OutputFolder *folder, const char *definition, Error *error)
-{
-    return set_file_aside(folder, definition, error) && pp_set_settings_aside(folder, definition, error);
-}
-
-bool pp_has_settings(const Plan *plan, const Item *definition, bool *has_settings, Error *error)
-{
-    Buffer organ = {0}, settings = {0};
-    const bool ok =
-        pp_output_path(plan, definition, &organ, error) && name_settings(buffer_text(&organ), &settings, error);
-    *has_settings = ok && pp_path_has_extension(definition->relative, ".organ") &&
-                    pp_file_info(buffer_text(&settings)).kind != FILE_MISSING;
-    pp_buffer_free(&organ);
-    pp_buffer_free(&settings);
-    return ok;
-}
-
-bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, Error *error)
+bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, bool is_rescaled,
+                              Error *error)
 {
     bool ok = true;
     /* These may have appeared since the run began, written by another shard. */
@@ -54,11 +22,20 @@ bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, cons
     }
     for (size_t i = 0; ok && i < sample->residents.count; i++) {
         Resident *resident = &plan->residents.items[sample->residents.items[i]];
-        ok = !resident->relative || pp_set_aside(folder, resident->relative, error);
+        const bool is_moved = is_rescaled && resident->relative;
+        ok = !is_moved || pp_set_aside(folder, resident->relative, error);
         if (ok)
-            atomic_store(&resident->is_outdated, true);
+            atomic_store(is_moved ? &resident->is_set_aside : &resident->is_doubtful, true);
     }
     return ok;
+}
+
+bool pp_was_set_aside(const Plan *plan, size_t item)
+{
+    for (size_t i = 0; i < plan->residents.count; i++)
+        if (plan->residents.items[i].successor == item && atomic_load(&plan->residents.items[i].is_set_aside))
+            return true;
+    return false;
 }
 
 bool pp_report_outdated(Run *run, Error *error)
@@ -66,12 +43,15 @@ bool pp_report_outdated(Run *run, Error *error)
     bool ok = true;
     for (size_t i = 0; ok && i < run->plan.residents.count; i++) {
         const Resident *resident = &run->plan.residents.items[i];
-        if (!atomic_load(&resident->is_outdated) ||
+        const bool is_set_aside = atomic_load(&resident->is_set_aside);
+        if (!(is_set_aside || atomic_load(&resident->is_doubtful)) ||
             (resident->successor != NOT_FOUND && !item_has_failed(&run->plan.items.items[resident->successor])))
             continue;
         Warnings warnings = {0};
-        pp_warn(&warnings, "samples that it names have changed scale, so %s; convert its source with --update",
-                resident->relative ? "it is renamed to end in " OUTDATED : "its gains are now wrong");
+        pp_warn(&warnings, "%s",
+                is_set_aside ? "samples that it names have changed scale, so it is renamed to end in " OUTDATED
+                               "; convert its source with --update"
+                             : "it names samples that this run has scaled, and its gains were not rewritten");
         pp_run_notice(run, resident->path, &warnings);
         ok = warnings_ok(&warnings, error);
         pp_warnings_free(&warnings);

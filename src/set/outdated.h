@@ -7,15 +7,17 @@
 
 #define OUTDATED ".outdated"
 
-/* Sets aside a definition in the output folder. Saved settings beside an organ go with it, whoever put them there. */
-bool pp_set_aside(const OutputFolder *folder, const char *definition, Error *error);
-bool pp_set_settings_aside(const OutputFolder *folder, const char *definition, Error *error);
+/* Renames a file in the output folder. A missing one is no error. */
+bool pp_set_aside(const OutputFolder *folder, const char *relative, Error *error);
 
-/* Whether saved settings lie beside a definition's output. False when out of memory. */
-bool pp_has_settings(const Plan *plan, const Item *definition, bool *has_settings, Error *error);
+/* From any thread, before a sample is published. Sets aside the run's own definitions that name it, and, if it
+ * `is_rescaled` from an earlier output, all others. Those are otherwise only doubted: they may be someone's own work.
+ */
+bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, bool is_rescaled,
+                              Error *error);
 
-/* From any thread: sets aside every definition in the output folder that names a sample. */
-bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, Error *error);
+/* Whether this run has set aside an earlier output of the item. */
+bool pp_was_set_aside(const Plan *plan, size_t item);
 
 /* At the end: warns of each definition that the run has made wrong and has not replaced. */
 bool pp_report_outdated(Run *run, Error *error);

@@ -4,6 +4,7 @@
 #include "set/pipeline.h"
 
 enum { QUEUE_SLOTS = 64, QUEUE_BYTES_PER_WORKER = 4 << 20, LARGE_FILE = 128 << 10 };
+enum { BRIEF_FILE = 4 << 20 }; /* done before anyone would want progress */
 
 typedef struct {
     size_t item;
@@ -227,7 +228,7 @@ bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
                          .has_ended = PTHREAD_COND_INITIALIZER,
                          .most_bytes = (size_t)wanted * QUEUE_BYTES_PER_WORKER,
                          .is_reading = true};
-    if (pass->items->count == 1)
+    if (pass->items->count == 1 && run->plan.items.items[pass->items->items[0]].bytes <= BRIEF_FILE)
         return run_without_threads(&pipeline, error);
     /* The reader starts second, so that a shortage of threads leaves us with fewer workers and not without it. */
     pthread_t reader, workers[PIPEPREP_MAX_JOBS];

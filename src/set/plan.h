@@ -49,9 +49,8 @@ typedef struct {
 typedef struct {
     size_t item, settings_item; /* the latter is NOT_FOUND without a .cmb */
     Definition definition, settings;
-    size_t *targets;     /* for each reference, its item, or NOT_FOUND */
-    const char **paths;  /* for each reference, NULL or a better spelling */
-    bool found_settings; /* beside its output, when the run began */
+    size_t *targets;    /* for each reference, its item, or NOT_FOUND */
+    const char **paths; /* for each reference, NULL or a better spelling */
 } Instrument;
 
 /* A definition that was there before the run; see residents.h. */
@@ -59,7 +58,7 @@ typedef struct {
     const char *path;
     const char *relative; /* NULL outside the output folder */
     size_t successor;     /* the item that is written in its place, or NOT_FOUND */
-    atomic_bool is_outdated;
+    atomic_bool is_doubtful, is_set_aside;
 } Resident;
 
 typedef struct {

@@ -46,29 +46,31 @@ static bool write_to_file(void *file, Bytes bytes, Error *error)
     return pp_output_write(file, bytes, error);
 }
 
-/* Whether the new output would make the gain wrong in a definition that is in the output folder. */
-static bool upsets_definitions(const Conversion *conversion, const Item *item)
+typedef enum { SAME_SCALE, FIRST_SCALE, NEW_SCALE } Change;
+
+/* As the definitions that are in the output folder would find it. */
+static Change change_in_scale(const Conversion *conversion, const Item *item)
 {
-    const Plan *plan = &conversion->run->plan;
     Tag old;
     Error ignored;
     if (!item->residents.count && !(item->use && may_replace(conversion)))
-        return false;
-    if (pp_existing_tag(plan, item, &old, &ignored))
-        return may_replace(conversion) && old.scale != item->scale;
-    return item->use || item->scale != 1;
+        return SAME_SCALE;
+    if (pp_existing_tag(&conversion->run->plan, item, &old, &ignored))
+        return may_replace(conversion) && old.scale != item->scale ? NEW_SCALE : SAME_SCALE;
+    return item->use || item->scale != 1 ? FIRST_SCALE : SAME_SCALE;
 }
 
 /* Sets definitions aside only once the new file is whole, so that a full disk leaves the old instrument playable. */
 static bool publish(const Conversion *conversion, const Item *item, OutputFile *file, bool whole, Error *error)
 {
     const Plan *plan = &conversion->run->plan;
-    const bool upsets = whole && upsets_definitions(conversion, item);
-    whole = whole && (!upsets || pp_set_definitions_aside(plan, conversion->folder, item, error));
+    const Change change = whole ? change_in_scale(conversion, item) : SAME_SCALE;
+    whole = whole && (change == SAME_SCALE ||
+                      pp_set_definitions_aside(plan, conversion->folder, item, change == NEW_SCALE, error));
     /* Another shard may have written the definition again in between. */
     return pp_output_finish(file, whole, may_replace(conversion), error) &&
-           (!upsets || plan->options->shard_count < 2 ||
-            pp_set_definitions_aside(plan, conversion->folder, item, error));
+           (change == SAME_SCALE || plan->options->shard_count < 2 ||
+            pp_set_definitions_aside(plan, conversion->folder, item, change == NEW_SCALE, error));
 }
 
 static void write_sample(const Conversion *conversion, Workspace *workspace, Item *item, Prepared *prepared)
@@ -128,7 +130,7 @@ static bool survey_source(const Conversion *conversion, Worker *worker, size_t i
     bool ok = pp_source_open(&source, file, &item->warnings, error);
     if (ok && !(may_skip && survey_existing(conversion, &worker->workspace, index, &source, file))) {
         const Tag *tag = &worker->prepared.tag;
-        ok = (!guards_recordings || pp_existing_is_expendable(plan, item, &worker->workspace.existing, error)) &&
+        ok = (!guards_recordings || pp_existing_is_expendable(plan, item, file, &worker->workspace.existing, error)) &&
              pp_prepare(&recipe, &worker->workspace, &source, file, &worker->prepared, error) &&
              (!survey->is_deferred || tag->source_hash == survey->source_hash ||
               FAIL(error, PIPEPREP_ERROR_FILE, "the file changed during the run"));

@@ -1,4 +1,5 @@
 /* Checks an output folder by its checksums and, given the sources, against them. */
+#include "base/path.h"
 #include "sample/measure.h"
 #include "set/definitions.h"
 #include "set/existing.h"
@@ -145,13 +146,35 @@ static void verify_instrument(Run *run, const Instrument *instrument)
     pp_instrument_text_free(&text);
 }
 
+/* An impulse response is a plain copy, so it has no checksum. The SFZ files in the folder tell which those are. */
+static bool pass_over_copied_audio(Plan *plan, Error *error)
+{
+    const pipeprep_batch_options options = {.size = sizeof options};
+    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop};
+    Strings found = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < plan->items.count; i++)
+        ok = !plan->items.items[i].is_output || !pp_path_has_extension(plan->items.items[i].source, ".sfz") ||
+             PUSH(found, plan->items.items[i].source) || FAIL_MEMORY(error);
+    ok = ok && (!found.count || pp_plan_build(&theirs, &found, error));
+    for (size_t i = 0; ok && i < theirs.items.count; i++) {
+        const size_t ours = pp_map_get(&plan->by_absolute, bytes_of(theirs.items.items[i].absolute));
+        if (item_is_due(&theirs.items.items[i], PIPEPREP_KIND_OTHER) && ours != NOT_FOUND &&
+            plan->items.items[ours].is_output)
+            pp_item_settle(&plan->items.items[ours], PIPEPREP_SKIPPED);
+    }
+    free(found.items);
+    pp_plan_free(&theirs);
+    return ok;
+}
+
 static bool verify(Run *run, Error *error)
 {
     Plan *plan = &run->plan;
     if (pp_file_info(run->options.output).kind != FILE_FOLDER)
         return FAIL_USAGE(error, "%s: not a folder; verify takes the folder that was converted into",
                           run->options.output);
-    if (!pp_gather_outputs(plan, error))
+    if (!pp_gather_outputs(plan, error) || !pass_over_copied_audio(plan, error))
         return false;
     size_t checkable = 0;
     for (size_t i = 0; i < plan->items.count; i++)

@@ -3,7 +3,7 @@
 #define FAMILIAR_IDS "fmt ,data,smpl,cue ,LIST,inst,bext,iXML,acid,fact,PEAK,JUNK,id3 ,ID3 ,ppsc"
 #define UNKNOWN_SIZE 0xFFFFFFFFu
 
-enum { ID3V1_SIZE = 128, LOOK_AHEAD = 4, DS64_SIZE = 24, ID3V2_HEADER = 10 };
+enum { ID3V1_SIZE = 128, LOOK_AHEAD = 4, DS64_SIZE = 24, ID3V2_HEADER = 10, LONGEST_TRAILER = 16 << 20 };
 enum { COPYRIGHT_SIGN = 0xA9 }; /* starts the names that come from QuickTime */
 
 typedef struct {
@@ -29,12 +29,17 @@ static uint32_t size_at(const Walk *walk, size_t at)
     return walk->big_endian ? be32(walk->file.data + at + 4) : le32(walk->file.data + at + 4);
 }
 
+static bool is_printable(uint8_t byte)
+{
+    return byte >= ' ' && byte <= '~';
+}
+
 static bool has_id_at(const Walk *walk, size_t at)
 {
     if (at > walk->file.size || walk->file.size - at < CHUNK_HEADER)
         return false;
     for (size_t i = at + (walk->file.data[at] == COPYRIGHT_SIGN); i < at + 4; i++)
-        if (walk->file.data[i] < ' ' || walk->file.data[i] > '~')
+        if (!is_printable(walk->file.data[i]))
             return false;
     return true;
 }
@@ -71,28 +76,31 @@ static unsigned chain_length(const Walk *walk, size_t at)
     }
 }
 
-/* A tag or any chunk that ends just where the file does. Audio will not look like that by chance. */
+static bool is_ape_at(const Walk *walk, size_t at)
+{
+    return bytes_have(walk->file, at, "APETAGEX");
+}
+
+/* A tag, or chunks that follow one another to the file's end. Audio will not look like that by chance. */
 static bool is_trailer_at(const Walk *walk, size_t at)
 {
     const uint8_t *start = walk->file.data + at;
-    size_t size = 0;
-    if (bytes_have(walk->file, at, "ID3") && walk->file.size - at > ID3V2_HEADER)
-        size = ID3V2_HEADER + (size_t)(start[6] << 21 | start[7] << 14 | start[8] << 7 | start[9]);
-    else if (fits_at(walk, at) && size_at(walk, at) >= 4)
-        size = CHUNK_HEADER + size_at(walk, at);
-    const size_t end = at + size;
-    const bool is_last =
-        size && end <= walk->file.size && (walk->file.size - end <= size % 2 || is_id3v1_at(walk, end));
-    return is_last || is_id3v1_at(walk, at) || bytes_have(walk->file, at, "APETAGEX");
+    if (bytes_have(walk->file, at, "ID3") && walk->file.size - at > ID3V2_HEADER && start[3] < ' ') {
+        const size_t end = at + ID3V2_HEADER + (size_t)(start[6] << 21 | start[7] << 14 | start[8] << 7 | start[9]);
+        return end == walk->file.size || (end < walk->file.size && (is_id3v1_at(walk, end) || is_ape_at(walk, end)));
+    }
+    return is_id3v1_at(walk, at) || is_ape_at(walk, at) ||
+           (fits_at(walk, at) && (size_at(walk, at) >= 4 || is_familiar_at(walk, at)) &&
+            chain_length(walk, at) == LOOK_AHEAD);
 }
 
-/* The next familiar chunk that others follow, a trailer, or the end of the file. */
+/* The next trailer, or the end of the file. */
 static size_t next_chain(const Walk *walk, size_t at)
 {
-    while (at < walk->file.size && !is_trailer_at(walk, at) &&
-           !(is_familiar_at(walk, at) && chain_length(walk, at) == LOOK_AHEAD))
-        at++;
-    return at;
+    for (const uint8_t *bytes = walk->file.data; at + CHUNK_HEADER <= walk->file.size; at++)
+        if (is_printable(bytes[at + 1]) && is_printable(bytes[at + 2]) && is_trailer_at(walk, at))
+            return at;
+    return walk->file.size;
 }
 
 /* A program that writes to a pipe cannot go back to fill in the size, and leaves a stand-in. */
@@ -114,7 +122,7 @@ static uint64_t size_of_audio(Walk *walk, uint64_t size, size_t body)
     if (walk->hollow) {
         walk->declared_end -= MIN(size, walk->declared_end);
     } else if (size_was_left_open(walk, size, body)) {
-        size = next_chain(walk, body) - body;
+        size = next_chain(walk, walk->file.size - MIN(walk->file.size - body, LONGEST_TRAILER)) - body;
         walk->streamed = true;
         pp_warn(walk->warnings, "the header does not give the audio's length; taking the %llu bytes that follow it",
                 (unsigned long long)size);
@@ -174,8 +182,8 @@ static bool is_blank(Bytes bytes)
  * only where they cannot be either. */
 static bool skip_stray_bytes(const Walk *walk, size_t *at, Error *error)
 {
-    const bool tagged = is_id3v1_at(walk, *at) || bytes_have(walk->file, *at, "ID3") ||
-                        bytes_have(walk->file, *at, "APETAGEX") || bytes_have(walk->file, *at, "RIFF");
+    const bool tagged = is_id3v1_at(walk, *at) || bytes_have(walk->file, *at, "ID3") || is_ape_at(walk, *at) ||
+                        bytes_have(walk->file, *at, "RIFF");
     const size_t next = tagged ? walk->file.size : next_chain(walk, *at);
     const Bytes stray = bytes_slice(walk->file, *at, next - *at);
     const Chunk *last = walk->chunks->count ? &walk->chunks->items[walk->chunks->count - 1] : NULL;
@@ -193,7 +201,7 @@ static bool skip_stray_bytes(const Walk *walk, size_t *at, Error *error)
 
 static bool starts_chunk(const Walk *walk, size_t at)
 {
-    if (is_id3v1_at(walk, at) || bytes_have(walk->file, at, "RIFF") || bytes_have(walk->file, at, "APETAGEX"))
+    if (is_id3v1_at(walk, at) || bytes_have(walk->file, at, "RIFF") || is_ape_at(walk, at))
         return false;
     return fits_at(walk, at) || is_familiar_at(walk, at) || (has_id_at(walk, at) && at < walk->declared_end);
 }

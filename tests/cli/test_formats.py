@@ -112,7 +112,7 @@ def test_a_damaged_file_is_refused_with_its_cause(cause):
 
 @pytest.mark.parametrize("name", [b"_PMX", b"\xa9nam"])
 def test_an_unfamiliar_chunk_after_streamed_audio_is_not_audio(name):
-    convert(put("a.wav", w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, w.chunk(name, b"~" * 31))))
+    convert(put("a.wav", w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, w.chunk(name, b"~" * 31), MARKS)))
     assert len(w.Wave("out/a.wav").audio) == len(AUDIO) and w.Wave("out/a.wav")[name] == b"~" * 31
 
 

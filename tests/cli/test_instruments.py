@@ -194,6 +194,13 @@ def test_an_impulse_response_is_copied_as_it_is(given):
     put("in/t.sfz", "<region>sample=a.wav <effect>impulse=hall.wav")
     convert(given)
     assert tree("out")["hall.wav"] == tree("in")["hall.wav"] and offset("a") < 0
+    pipeprep("verify", "out")
+
+
+def test_an_sfz_is_refused_if_an_organ_renames_its_files():
+    pipes(**{os.fsdecode(b"Fl\xf6te/a"): 0.1})
+    put("in/t.organ", b"[Rank001]\nPipe001=Fl\xf6te/a.wav"), put("in/t.sfz", b"<region>sample=Fl\xf6te/a.wav")
+    assert "t.sfz: line 1: an organ" in convert("in", status=1).stderr and "t.sfz" not in tree("out")
 
 
 def test_an_unused_fragment_does_not_fail_its_folder():

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+import wavefiles as w
 from organs import pipes, rank
 from program import convert, pipeprep, put, tree
 
@@ -41,13 +42,27 @@ def converted_organ():
     convert("in")
 
 
-@pytest.mark.parametrize("option", ["-u", "-f", "-v"])
+@pytest.mark.parametrize("option", ["-u", "-f"])
 def test_converting_one_of_its_samples_alone(converted_organ, option):
-    if option == "-v":
-        os.remove("out/rank/off.wav")
     assert RENAMED in convert("in/rank/off.wav", "--base", "in", option).stderr
     assert "definitions/t.organ" not in tree("out")
     convert("in", "-u"), convert("in", to="fresh")
+    assert tree("out") == tree("fresh")
+
+
+def test_a_definition_written_by_hand_before_its_samples_is_only_warned_about():
+    pipes(a=0.1)
+    put("out/mine.sfz", "<region>sample=a.wav")
+    assert "mine.sfz: warning: it names samples that this run has scaled" in convert("in", "-u").stderr
+    assert "mine.sfz" in tree("out")
+
+
+def test_a_shard_that_sets_a_definition_aside_writes_it_again():
+    pipes(a=0.1)
+    put("in/long.wav", w.sample(w.pipe(level=0.1)))
+    convert(put("in/t.organ", rank(["a"], ["long"])))
+    put("in/long.wav", w.sample(w.pipe(level=0.2))), put("in/t.organ", rank(["a"]))
+    convert("in", "-u", "--shard=1/2"), convert("in", to="fresh")
     assert tree("out") == tree("fresh")
 
 
@@ -74,7 +89,7 @@ def test_a_renamed_definition_is_stale_and_then_set_aside(converted_organ):
 def test_a_definition_above_the_output_folder_is_only_warned_about():
     pipes(**{"rank/a": 0.1})
     convert(put("in/t.organ", rank(["rank\\a"])))
-    assert re.search("t.organ: warning: .* gains are now wrong", convert("in/rank", "-f", to="out/rank").stderr)
+    assert re.search("t.organ: warning: .* not rewritten", convert("in/rank", "-f", to="out/rank").stderr)
     assert "t.organ" in tree("out")
 
 
@@ -90,6 +105,7 @@ def test_settings_saved_in_the_output_last_until_a_scale_changes():
     pipes(a=0.1)
     convert(put("in/t.organ", rank(["a"])))
     put("out/t.cmb", "mine")
+    os.remove("out/a.wav")
     convert("in", "-u")
     assert tree("out")["t.cmb"] == b"mine"
     pipes(a=0.2)

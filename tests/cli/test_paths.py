@@ -98,9 +98,15 @@ def test_a_forgotten_report_name_costs_no_recording(command):
     assert tree(".") == {"a.wav": PIPE, "b.wav": PIPE}
 
 
-@pytest.mark.parametrize("bits", [16, 24])
-def test_only_force_replaces_a_recording_and_not_one_among_the_sources(bits):
-    master = w.sample(w.pipe(700), bits=bits)
+MASTER = w.sample(w.pipe(700), bits=16)
+
+
+@pytest.mark.parametrize("master", [
+    MASTER, w.sample(w.pipe(700)), w.sample(w.pipe(700))[:999],
+    MASTER[:4] + b"\xff" * 4 + MASTER[8:40] + b"\xff" * 4 + MASTER[44:],
+    MASTER[:4] + len(MASTER).to_bytes(4, "little") + MASTER[8:],
+], ids=["16", "24", "truncated", "streamed", "wrong size"])
+def test_only_force_replaces_a_recording_and_not_one_among_the_sources(master):
     put("in/a.wav", PIPE), put("in/release/a.wav", master), put("out/a.wav", master)
     assert "out/a.wav: this is audio that pipeprep did not write" in convert("in/a.wav", "-u", status=1).stderr
     assert "among the sources" in convert("in", "-f", to="in/release", status=1).stderr
