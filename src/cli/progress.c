@@ -24,7 +24,9 @@ static int terminal_columns(void)
 static Words time_left(const pipeprep_progress *progress, double share)
 {
     Words words = {"-:--"};
-    const double seconds = share > 0 ? progress->seconds * (1 - share) / share + 0.5 : -1;
+    /* The first few files say too little about the rest. */
+    const bool is_known = share > 0.01 || (share > 0 && progress->seconds > 3);
+    const double seconds = is_known ? progress->seconds * (1 - share) / share + 0.5 : -1;
     if (seconds >= 0 && seconds < 1e6)
         snprintf(words.text, sizeof words.text, "%d:%02d", (int)seconds / 60, (int)seconds % 60);
     return words;

@@ -115,7 +115,8 @@ def stages():
     for _ in range(3):
         shutil.rmtree("out", ignore_errors=True)
         tool("perf", "record", "-q", "-o", "perf.data", "-F5000", *convert("large"))
-    report = tool("perf", "report", "-i", "perf.data", "--stdio", "--sort", "symbol", stderr=subprocess.DEVNULL).decode()
+    report = tool("perf", "report", "-i", "perf.data", "--stdio", "--sort", "symbol",
+                  stderr=subprocess.DEVNULL).decode()
     shares = dict.fromkeys(STAGES, 0.0)
     for share, symbol in re.findall(r"(?m)^ +([\d.]+)% +(.*)", report):
         shares[next(name for name, pattern in STAGES.items() if re.search(pattern, symbol))] += float(share)
