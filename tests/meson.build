@@ -26,10 +26,10 @@ foreach call : [
   wrapped += '-Wl,--wrap=' + call
 endforeach
 
-foreach name : ['api', 'convolver', 'design', 'faults', 'fft', 'properties', 'streams']
+foreach name, folder : {'api': 'job', 'faults': 'job', 'convolver': 'dsp', 'fft': 'dsp', 'streams': 'dsp', 'design': 'filter', 'properties': 'sample'}
   unit = executable(
     'test_' + name,
-    'unit/test_' + name + '.c',
+    'unit' / folder / 'test_' + name + '.c',
     name == 'faults' ? 'support/faults.c' : [],
     link_args: name == 'faults' ? wrapped : [],
     include_directories: test_include,

@@ -5,9 +5,9 @@
 #ifndef PP_INSTRUMENT_DEFINITION_H
 #define PP_INSTRUMENT_DEFINITION_H
 
+#include "audio/markers.h"
 #include "base/arena.h"
 #include "base/map.h"
-#include "wav/markers.h"
 
 #define DEFINITION_EXTENSIONS ".organ .sfz"
 

@@ -6,9 +6,9 @@
 #ifndef PP_SAMPLE_CLICK_H
 #define PP_SAMPLE_CLICK_H
 
+#include "audio/markers.h"
 #include "dsp/prediction.h"
-#include "sample/design.h"
-#include "wav/markers.h"
+#include "filter/design.h"
 
 /* An added click above this is reported. */
 #define AUDIBLE_CLICK_DB 6.0

@@ -3,10 +3,10 @@
 #ifndef PP_SAMPLE_PREPARE_H
 #define PP_SAMPLE_PREPARE_H
 
-#include "sample/converter.h"
-#include "wav/layout.h"
-#include "wav/markers.h"
-#include "wav/tag.h"
+#include "audio/markers.h"
+#include "audio/write/layout.h"
+#include "filter/converter.h"
+#include "sample/tag.h"
 
 typedef struct {
     Converter *converter;

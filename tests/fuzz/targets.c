@@ -1,14 +1,14 @@
 #include "targets.h"
 
+#include "audio/read/riff.h"
 #include "base/escape.h"
 #include "base/text.h"
+#include "files/package.h"
+#include "files/path_list.h"
 #include "filter/tap_text.h"
 #include "instrument/organ.h"
 #include "instrument/sfz.h"
 #include "sample/sample.h"
-#include "set/package.h"
-#include "set/path_list.h"
-#include "wav/riff.h"
 
 #include <stdio.h>
 #include <sys/mman.h>

@@ -1,0 +1,191 @@
+#include "filter/converter.h"
+
+#include "audio/source.h"
+#include "base/path.h"
+#include "filter/compensation.h"
+#include "filter/plot.h"
+#include "filter/tap_file.h"
+#include "os/output.h"
+
+enum { DEFAULT_ORDER = 4 };
+
+static Cutoff cutoff_from(double hz, unsigned order)
+{
+    return hz == 0 ? (Cutoff){0} : (Cutoff){hz, order ? order : DEFAULT_ORDER};
+}
+
+static Bytes bytes_of_taps(const Taps *taps)
+{
+    return (Bytes){(const uint8_t *)taps->values, taps->count * sizeof(double)};
+}
+
+/* Taps that `pipeprep filter` printed are that player's filter again, so loops and rendering treat them alike. */
+static bool recognise_taps(Converter *converter, Error *error)
+{
+    converter->player = PLAYER_CUSTOM;
+    for (Player player = PLAYER_NONE; player < PLAYER_CUSTOM; player++) {
+        Taps known;
+        if (pp_compensation_length(player) != converter->custom.count)
+            continue;
+        if (!pp_design_compensation(player, &known, error))
+            return false;
+        if (bytes_equal(bytes_of_taps(&known), bytes_of_taps(&converter->custom)))
+            converter->player = player;
+        pp_taps_free(&known);
+    }
+    converter->custom_hash = converter->kernels->hash(bytes_of_taps(&converter->custom), 0);
+    return true;
+}
+
+static bool load_taps(Converter *converter, const char *path, Error *error)
+{
+    if (pp_file_info(path).kind == FILE_MISSING || !*path)
+        return FAIL_USAGE(error,
+                          "--filter: '%s' is neither a file of taps nor one of opendiapason, grandorgue, "
+                          "linear, cubic and none",
+                          path);
+    if (!pp_read_tap_file(path, &converter->custom, &converter->tap_file, error))
+        return FAIL_AT(error, "%s: --filter", path);
+    return !converter->tap_file.inode || (converter->tap_path = strdup(path)) || FAIL_MEMORY(error);
+}
+
+static bool choose_filter(Converter *converter, const pipeprep_options *options, Error *error)
+{
+    converter->player = PLAYER_OPENDIAPASON;
+    converter->player_is_fixed = options->filter || options->taps;
+    if (options->filter && options->taps)
+        return FAIL_USAGE(error, "give either a filter or taps, not both");
+    if (options->taps)
+        return pp_taps_from_values(&converter->custom, options->taps, options->tap_count, error) &&
+               recognise_taps(converter, error);
+    return !options->filter || pp_player_from_name(options->filter, &converter->player) ||
+           (load_taps(converter, options->filter, error) && recognise_taps(converter, error));
+}
+
+static bool configure(Converter *converter, const pipeprep_options *given, Error *error)
+{
+    pipeprep_options options;
+    if (!pp_copy_sized(&options, sizeof options, given, error))
+        return false;
+    if (options.cpu != PIPEPREP_CPU_BEST && !pipeprep_cpu_name(options.cpu))
+        return FAIL_USAGE(error, "--cpu: the level must be scalar, baseline, avx2 or avx512");
+    converter->limit = (BandLimit){cutoff_from(options.highpass_hz, options.highpass_order),
+                                   cutoff_from(options.lowpass_hz, options.lowpass_order)};
+    converter->seed = options.seed;
+    converter->keep_level = options.keep_level;
+    converter->kernels = pp_kernels(options.cpu);
+    return pp_band_limit_check(&converter->limit, error) && choose_filter(converter, &options, error);
+}
+
+pipeprep_status pipeprep_converter_new(const pipeprep_options *options, Converter **converter, pipeprep_error *error)
+{
+    Error cause;
+    *converter = calloc(1, sizeof **converter);
+    if (!*converter)
+        return pp_conclude(FAIL_MEMORY(&cause), &cause, error);
+    pthread_mutex_init(&(*converter)->lock, NULL);
+    pthread_mutex_init(&(*converter)->designing, NULL);
+    const bool ok = configure(*converter, options, &cause);
+    if (!ok) {
+        pipeprep_converter_free(*converter);
+        *converter = NULL;
+    }
+    return pp_conclude(ok, &cause, error);
+}
+
+void pipeprep_converter_free(Converter *converter)
+{
+    if (!converter)
+        return;
+    for (size_t i = 0; i < converter->designs.count; i++)
+        pp_design_free(converter->designs.items[i]);
+    free(converter->designs.items);
+    free(converter->tap_path);
+    pp_taps_free(&converter->custom);
+    pthread_mutex_destroy(&converter->lock);
+    pthread_mutex_destroy(&converter->designing);
+    free(converter);
+}
+
+pipeprep_cpu pipeprep_converter_cpu(const Converter *converter)
+{
+    return converter->kernels->level;
+}
+
+static bool same_cutoff(Cutoff a, Cutoff b)
+{
+    return a.hz == b.hz && a.order == b.order;
+}
+
+static Design *find_design(const Converter *converter, const FilterSpec *spec)
+{
+    for (size_t i = 0; i < converter->designs.count; i++) {
+        const FilterSpec *made = &converter->designs.items[i]->spec;
+        if (made->player == spec->player && made->rate == spec->rate &&
+            same_cutoff(made->limit.highpass, spec->limit.highpass) &&
+            same_cutoff(made->limit.lowpass, spec->limit.lowpass))
+            return converter->designs.items[i];
+    }
+    return NULL;
+}
+
+/* Called with `lock` held. It is let go during the work, so that files whose filter is ready need not wait. */
+static Design *add_design(Converter *converter, const FilterSpec *spec, Error *error)
+{
+    pthread_mutex_unlock(&converter->lock);
+    pthread_mutex_lock(&converter->designing);
+    Design *known = find_design(converter, spec);
+    Design *design = known ? known : pp_design_new(spec, &converter->custom, converter->kernels, error);
+    pthread_mutex_lock(&converter->lock);
+    if (design && !known && !(PUSH(converter->designs, design) || FAIL_MEMORY(error))) {
+        pp_design_free(design);
+        design = NULL;
+    }
+    pthread_mutex_unlock(&converter->designing);
+    return design;
+}
+
+const Design *pp_converter_design(Converter *converter, Player player, const BandLimit *limit, uint32_t rate,
+                                  bool single, Error *error)
+{
+    /* A player's filter is the same at every rate. */
+    const FilterSpec spec = {player, *limit, band_is_limited(limit) ? rate : 0};
+    pthread_mutex_lock(&converter->lock);
+    Design *design = find_design(converter, &spec);
+    design = design ? design : add_design(converter, &spec, error);
+    const bool ok = design && (!single || pp_design_add_single(design, error));
+    pthread_mutex_unlock(&converter->lock);
+    return ok ? design : NULL;
+}
+
+static const Design *default_design(Converter *converter, uint32_t rate, Error *error)
+{
+    if (rate >= 1 && rate <= PIPEPREP_MAX_RATE)
+        return pp_converter_design(converter, converter->player, &converter->limit, rate, false, error);
+    pp_set_error(error, PIPEPREP_ERROR_USAGE, "--rate: the rate is %u Hz; it must be from 1 to %d", rate,
+                 PIPEPREP_MAX_RATE);
+    return NULL;
+}
+
+pipeprep_status pipeprep_converter_filter(Converter *converter, uint32_t rate, const pipeprep_filter **filter,
+                                          pipeprep_error *error)
+{
+    Error cause;
+    const Design *design = default_design(converter, rate, &cause);
+    *filter = design ? &design->filter : NULL;
+    return pp_conclude(design != NULL, &cause, error);
+}
+
+pipeprep_status pipeprep_converter_plot(Converter *converter, uint32_t rate, const char *path, pipeprep_error *error)
+{
+    Error cause;
+    Buffer svg = {0};
+    const Design *design = default_design(converter, rate, &cause);
+    const bool ok = design && pp_check_not_recording(path, &cause) &&
+                    (!same_file(pp_file_info(path).id, converter->tap_file) ||
+                     FAIL_USAGE(&cause, "it is the tap file, which is never written to")) &&
+                    pp_plot_filter(converter->player, &converter->limit, &design->taps, rate, &svg, &cause) &&
+                    pp_output_save(path, buffer_bytes(&svg), true, &cause);
+    pp_buffer_free(&svg);
+    return pp_conclude(ok, &cause, error);
+}

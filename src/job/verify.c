@@ -1,0 +1,206 @@
+/* Checks an output folder by its checksums and, given the sources, against them. */
+#include "base/path.h"
+#include "plan/gather.h"
+#include "run/pipeline.h"
+#include "sample/measure.h"
+#include "store/definitions.h"
+#include "store/existing.h"
+
+/* Settles the item with a verdict on its output, unless the fault was our own. Always returns false. */
+static bool find_fault(Run *run, Item *item, pipeprep_outcome verdict, const Error *error)
+{
+    if (is_fatal(error))
+        pp_run_fail(run, item, error);
+    else
+        pp_item_reject(item, verdict, error);
+    return false;
+}
+
+static bool check_present(Run *run, Item *item, Error *error)
+{
+    FileKind kind;
+    return (pp_existing_kind(&run->plan, item, &kind, error) &&
+            (kind != FILE_MISSING || FAIL(error, PIPEPREP_ERROR_FILE, "the output is not there"))) ||
+           find_fault(run, item, PIPEPREP_MISSING, error);
+}
+
+/* For an output that no input accounts for. */
+static bool check_needs_no_source(Run *run, Item *item, Error *error)
+{
+    return !run->batch->inputs.count || FAIL(error, PIPEPREP_ERROR_FILE, "it has no source") ||
+           find_fault(run, item, PIPEPREP_STALE, error);
+}
+
+static bool check_current(const Recipe *recipe, const Tag *tag, uint64_t source_hash, Error *error)
+{
+    const Converter *converter = recipe->converter;
+    if (tag->source_hash != source_hash)
+        return FAIL(error, PIPEPREP_ERROR_FILE, "the source has changed since it was converted");
+    if (tag->settings_hash != pp_settings_hash(recipe, tag))
+        return FAIL(error, PIPEPREP_ERROR_FILE, "the definition's loops, or pipeprep's signal path, have changed");
+    if (converter->player_is_fixed && (tag->player != converter->player ||
+                                       (tag->player == PLAYER_CUSTOM && tag->taps_hash != converter->custom_hash)))
+        return FAIL(error, PIPEPREP_ERROR_FILE, "it was made with another filter");
+    return true;
+}
+
+static bool check_measurement(const pipeprep_measurement *measured, Error *error)
+{
+    if (!measured->markers_match)
+        return FAIL_FORMAT(error, "its markers differ from the source's");
+    return measured->error_peak <= LARGEST_ERROR_LSB ||
+           FAIL_FORMAT(error, "it is up to %.1f LSB from the filtered source", measured->error_peak);
+}
+
+static bool measure(Run *run, Worker *worker, Item *item, const Recipe *recipe, Source *source, Bytes file,
+                    Source *output, Error *error)
+{
+    if (recipe->player == PLAYER_CUSTOM && recipe->converter->player != PLAYER_CUSTOM) {
+        pp_warn(&item->warnings, "not measured: it was made with custom taps, which --filter must name");
+        return true;
+    }
+    pipeprep_measurement measured;
+    if (!pp_prepare(recipe, &worker->workspace, source, file, &worker->prepared, error))
+        return find_fault(run, item, PIPEPREP_FAILED, error);
+    Block room = {0};
+    const bool ok =
+        pp_source_decode(output, &room, recipe->stop, error) &&
+        pp_measure(recipe, &worker->workspace, source, &worker->prepared, output, item->scale, &measured, error) &&
+        ((item->measurement = malloc(sizeof measured)) || FAIL_MEMORY(error));
+    pp_block_free(&room);
+    if (ok)
+        *item->measurement = measured;
+    return (ok && check_measurement(&measured, error)) || find_fault(run, item, PIPEPREP_DAMAGED, error);
+}
+
+static bool compare_with_source(Run *run, Worker *worker, Item *item, Bytes file, Source *output, const Tag *tag,
+                                Error *error)
+{
+    Recipe recipe = pp_item_recipe(&run->plan, item);
+    recipe.limit = tag->limit;
+    Source source;
+    Warnings ignored = {0}; /* these were given when it was converted */
+    bool ok = pp_source_open(&source, file, &ignored, error) || find_fault(run, item, PIPEPREP_STALE, error);
+    if (ok) {
+        const uint64_t hash = pp_source_hash(recipe.converter->kernels, &source, file);
+        ok = (check_current(&recipe, tag, hash, error) || find_fault(run, item, PIPEPREP_STALE, error)) &&
+             measure(run, worker, item, &recipe, &source, file, output, error);
+    }
+    pp_source_close(&source);
+    pp_warnings_free(&ignored);
+    return ok;
+}
+
+static void verify_sample(void *context, Worker *worker, size_t index, const Bytes *file, Error *error)
+{
+    Run *run = context;
+    Item *item = &run->plan.items.items[index];
+    if (!file) {
+        pp_run_fail(run, item, error);
+        return;
+    }
+    Bytes stored = *file;
+    Source output = {0};
+    Tag tag;
+    bool ok = item->is_output || check_present(run, item, error);
+    ok = ok && (((item->is_output || pp_existing_read(&run->plan, item, &worker->workspace.existing, &stored, error)) &&
+                 pp_existing_open(&run->plan, item, stored, &output, &tag, error)) ||
+                find_fault(run, item, PIPEPREP_DAMAGED, error));
+    if (ok && !item->is_output)
+        ok = compare_with_source(run, worker, item, *file, &output, &tag, error);
+    else if (ok)
+        ok = check_needs_no_source(run, item, error);
+    pp_source_close(&output);
+    if (ok)
+        pp_item_settle(item, PIPEPREP_INTACT);
+}
+
+/* `text` is NULL for a file that is a plain copy. */
+static void verify_content(Run *run, Item *item, const Buffer *text)
+{
+    const Bytes content = text ? buffer_bytes(text) : (Bytes){0};
+    Error error;
+    bool matches;
+    if (!check_present(run, item, &error))
+        return;
+    if (pp_existing_matches(&run->plan, item, text ? &content : NULL, &matches, &error) &&
+        (matches || FAIL(&error, PIPEPREP_ERROR_FILE, "it is not what its source %s give",
+                         text ? "and the samples' scales" : "would")))
+        pp_item_settle(item, PIPEPREP_INTACT);
+    else
+        find_fault(run, item, PIPEPREP_STALE, &error);
+}
+
+static void verify_instrument(Run *run, const Instrument *instrument)
+{
+    Item *items = run->plan.items.items, *item = &items[instrument->item];
+    InstrumentText text = {0};
+    Error error;
+    if (!item_is_settled(item) && check_present(run, item, &error) &&
+        (pp_instrument_text(&run->plan, instrument, false, &text, &error) ||
+         find_fault(run, item, PIPEPREP_STALE, &error))) {
+        verify_content(run, item, &text.definition);
+        if (instrument->settings_item != NOT_FOUND)
+            verify_content(run, &items[instrument->settings_item], &text.settings);
+    }
+    pp_instrument_text_free(&text);
+}
+
+/* An impulse response is a plain copy, so it has no checksum. The SFZ files in the folder tell which those are. */
+static bool pass_over_copied_audio(Plan *plan, Error *error)
+{
+    const pipeprep_batch_options options = {.size = sizeof options};
+    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop};
+    Strings found = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < plan->items.count; i++)
+        ok = !plan->items.items[i].is_output || !pp_path_has_extension(plan->items.items[i].source, ".sfz") ||
+             PUSH(found, plan->items.items[i].source) || FAIL_MEMORY(error);
+    ok = ok && (!found.count || pp_plan_build(&theirs, &found, error));
+    for (size_t i = 0; ok && i < theirs.items.count; i++) {
+        const size_t ours = pp_map_get(&plan->by_absolute, bytes_of(theirs.items.items[i].absolute));
+        if (item_is_due(&theirs.items.items[i], PIPEPREP_KIND_OTHER) && ours != NOT_FOUND &&
+            plan->items.items[ours].is_output)
+            pp_item_settle(&plan->items.items[ours], PIPEPREP_SKIPPED);
+    }
+    free(found.items);
+    pp_plan_free(&theirs);
+    return ok;
+}
+
+static bool verify(Run *run, Error *error)
+{
+    Plan *plan = &run->plan;
+    if (pp_file_info(run->options.output).kind != FILE_FOLDER)
+        return FAIL_USAGE(error, "%s: not a folder; verify takes the folder that was converted into",
+                          run->options.output);
+    if (!pp_gather_outputs(plan, error) || !pass_over_copied_audio(plan, error))
+        return false;
+    size_t checkable = 0;
+    for (size_t i = 0; i < plan->items.count; i++)
+        checkable += !plan->items.items[i].is_output || plan->items.items[i].kind == PIPEPREP_KIND_SAMPLE;
+    if (!checkable)
+        return FAIL(error, PIPEPREP_ERROR_FILE, "%s: the folder holds no .wav files", run->options.output);
+    pp_run_count(run);
+    if (!pp_pipeline_run_all(run, (Pass){.work = verify_sample, .context = run}, error))
+        return false;
+    for (size_t i = 0; i < plan->instruments.count; i++)
+        verify_instrument(run, &plan->instruments.items[i]);
+    for (size_t i = 0; i < plan->items.count; i++) {
+        Item *item = &plan->items.items[i];
+        if (item_is_due(item, PIPEPREP_KIND_OTHER))
+            verify_content(run, item, NULL);
+        else if (item->is_output && item_is_due(item, PIPEPREP_KIND_DEFINITION))
+            check_needs_no_source(run, item, error);
+    }
+    return true;
+}
+
+pipeprep_status pipeprep_batch_verify(pipeprep_batch *batch, const pipeprep_batch_options *options,
+                                      pipeprep_error *error)
+{
+    Error cause;
+    Run run;
+    const bool ok = pp_run_begin(&run, batch, options, true, &cause) && verify(&run, &cause);
+    return pp_run_end(&run, ok, &cause, error);
+}

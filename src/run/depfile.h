@@ -1,0 +1,10 @@
+/* The rules that tell make and ninja what a conversion read. */
+#ifndef PP_SET_DEPFILE_H
+#define PP_SET_DEPFILE_H
+
+#include "plan/groups.h"
+#include "run/run.h"
+
+bool pp_write_depfile(Run *run, const Groups *groups, Error *error);
+
+#endif
