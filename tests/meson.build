@@ -8,35 +8,19 @@ support = static_library(
   dependencies: test_dependencies,
 )
 
-wrapped = []
-foreach call : [
-  'aligned_alloc',
-  'calloc',
-  'close',
-  'fsync',
-  'malloc',
-  'mkdirat',
-  'pread64',
-  'pthread_create',
-  'realloc',
-  'renameat',
-  'strdup',
-  'write',
-]
-  wrapped += '-Wl,--wrap=' + call
-endforeach
-
-foreach name, folder : {'api': 'job', 'faults': 'job', 'convolver': 'dsp', 'fft': 'dsp', 'streams': 'dsp', 'design': 'filter', 'properties': 'sample'}
-  unit = executable(
+# Each folder of unit/ tests the folder of src/ with its name, and adds {'name': {'sources': ...}} to this.
+unit_tests = {}
+subdir('unit')
+foreach name, unit : unit_tests
+  test_program = executable(
     'test_' + name,
-    'unit' / folder / 'test_' + name + '.c',
-    name == 'faults' ? 'support/faults.c' : [],
-    link_args: name == 'faults' ? wrapped : [],
+    unit['sources'],
+    link_args: unit.get('link_args', []),
     include_directories: test_include,
     link_with: [support, internal_library],
     dependencies: test_dependencies,
   )
-  test(name, unit, suite: 'unit', timeout: 600)
+  test(name, test_program, suite: 'unit', timeout: 600)
 endforeach
 
 replay = executable(
@@ -55,26 +39,17 @@ environment = {
   'PYTHONDONTWRITEBYTECODE': '1',
   'OPENBLAS_NUM_THREADS': '1',
 }
-foreach name : [
-  'convert',
-  'faults',
-  'filters',
-  'formats',
-  'instruments',
-  'loops',
-  'outdated',
-  'packaging',
-  'paths',
-  'pipelines',
-  'real',
-]
+pytest = ['-m', 'pytest', '-q', '-rs', '--tb=short', '-p', 'no:cacheprovider', '--numprocesses=auto']
+packaging = meson.current_source_dir() / 'cli/test_packaging.py'
+suites = {'cli': [meson.current_source_dir() / 'cli', '--ignore', packaging], 'packaging': [packaging]}
+foreach suite, selection : suites
   test(
-    'cli-' + name,
+    suite,
     python,
-    args: ['-m', 'pytest', '-q', '-rs', '--tb=short', '-p', 'no:cacheprovider', files('cli/test_' + name + '.py')],
+    args: pytest + selection,
     env: environment,
     depends: [program, replay, example],
-    suite: name == 'packaging' ? 'packaging' : 'cli',
-    timeout: 900,
+    suite: suite,
+    timeout: 1800,
   )
 endforeach

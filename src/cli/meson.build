@@ -13,9 +13,8 @@ program = executable(
   'session.c',
   'verify.c',
   include_directories: public_include,
-  objects: on_demand,
   link_with: internal_library,
-  dependencies: [math, dl],
+  dependencies: math,
   install: true,
 )
 meson.override_find_program('pipeprep', program)

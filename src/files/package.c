@@ -2,9 +2,9 @@
 
 #include "base/map.h"
 #include "base/path.h"
-#include "os/libraries.h"
 
 #include <errno.h>
+#include <zip.h>
 
 /* The most that deflate can pack. A larger claim is false, and is refused before anything is allocated for it. */
 enum { MOST_COMPRESSION = 1032 };
@@ -70,12 +70,12 @@ static bool add_path(Package *package, char *stored, const zip_stat_t *status, E
 
 static bool read_directory(Package *package, uint64_t package_size, Error *error)
 {
-    const zip_int64_t count = pp_zip.get_num_entries(package->zip, 0);
+    const zip_int64_t count = zip_get_num_entries(package->zip, 0);
     bool ok = add_entry(package, bytes_of(""), (Entry){.is_folder = true}, error);
     for (zip_int64_t i = 0; ok && i < count; i++) {
         zip_stat_t status;
-        if (pp_zip.stat_index(package->zip, (zip_uint64_t)i, ZIP_FL_ENC_GUESS, &status) != 0)
-            return FAIL_FORMAT(error, "cannot read the package: %s", pp_zip.strerror(package->zip));
+        if (zip_stat_index(package->zip, (zip_uint64_t)i, ZIP_FL_ENC_GUESS, &status) != 0)
+            return FAIL_FORMAT(error, "cannot read the package: %s", zip_strerror(package->zip));
         if (status.comp_size > package_size || status.size / MOST_COMPRESSION > status.comp_size)
             return FAIL_FORMAT(error, "the entry '%s' claims more than the package holds", status.name);
         char *name = pp_arena_copy(&package->arena, bytes_of(status.name));
@@ -87,17 +87,17 @@ static bool read_directory(Package *package, uint64_t package_size, Error *error
 static bool open_zip(Package *package, const char *path, Error *error)
 {
     InputFile file;
-    if (!pp_load_zip(error) || !pp_input_open(&file, path, error))
+    if (!pp_input_open(&file, path, error))
         return false;
     int code = 0;
-    package->zip = pp_zip.fdopen(file.descriptor, 0, &code);
+    package->zip = zip_fdopen(file.descriptor, 0, &code);
     if (package->zip)
         return read_directory(package, file.info.size, error);
     pp_input_close(&file);
     zip_error_t cause;
-    pp_zip.error_init_with_code(&cause, code);
-    pp_set_error(error, PIPEPREP_ERROR_FORMAT, "cannot read the package: %s", pp_zip.error_strerror(&cause));
-    pp_zip.error_fini(&cause);
+    zip_error_init_with_code(&cause, code);
+    pp_set_error(error, PIPEPREP_ERROR_FORMAT, "cannot read the package: %s", zip_error_strerror(&cause));
+    zip_error_fini(&cause);
     return false;
 }
 
@@ -115,7 +115,7 @@ void pp_package_close(Package *package)
     if (!package)
         return;
     if (package->zip)
-        pp_zip.discard(package->zip);
+        zip_discard(package->zip);
     free(package->entries.items);
     pp_map_free(&package->by_name);
     pp_arena_free(&package->arena);
@@ -144,24 +144,24 @@ PackageFile *pp_package_file_open(Package *package, const char *name, Error *err
 {
     const Entry *entry = find(package, bytes_of(name));
     const bool is_file = entry && !entry->is_folder;
-    PackageFile *file = is_file ? pp_zip.fopen_index(package->zip, entry->index, 0) : NULL;
+    PackageFile *file = is_file ? zip_fopen_index(package->zip, entry->index, 0) : NULL;
     if (!file)
         pp_set_error(error, PIPEPREP_ERROR_FILE, "cannot open: %s",
-                     is_file ? pp_zip.strerror(package->zip) : "the package has no such file");
+                     is_file ? zip_strerror(package->zip) : "the package has no such file");
     return file;
 }
 
 bool pp_package_file_read(PackageFile *file, void *to, size_t size, bool last, Error *error)
 {
     uint8_t beyond;
-    if (pp_zip.fread(file, to, size) == (zip_int64_t)size && (!last || pp_zip.fread(file, &beyond, 1) == 0))
+    if (zip_fread(file, to, size) == (zip_int64_t)size && (!last || zip_fread(file, &beyond, 1) == 0))
         return true;
-    const bool explained = pp_zip.error_code_zip(pp_zip.file_get_error(file)) != ZIP_ER_OK;
+    const bool explained = zip_error_code_zip(zip_file_get_error(file)) != ZIP_ER_OK;
     return FAIL_FORMAT(error, "damaged in the package: %s",
-                       explained ? pp_zip.file_strerror(file) : "its length is not as listed");
+                       explained ? zip_file_strerror(file) : "its length is not as listed");
 }
 
 void pp_package_file_close(PackageFile *file)
 {
-    pp_zip.fclose(file);
+    zip_fclose(file);
 }

@@ -3,7 +3,7 @@
 #include "audio/read/sndfile_decoder.h"
 
 #include "audio/read/cursor.h"
-#include "os/libraries.h"
+#include <sndfile.h>
 
 enum { FRAMES_PER_READ = 16384 };
 
@@ -71,9 +71,9 @@ static SNDFILE *open_decoder(const Source *source, Cursor *cursor, SF_INFO *info
         *info = (SF_INFO){
             .samplerate = (int)source->rate, .channels = (int)source->pcm.channels, .format = raw_format(source)};
     pthread_mutex_lock(&open_lock);
-    SNDFILE *decoder = pp_sf.open_virtual(&io, SFM_READ, info, cursor);
+    SNDFILE *decoder = sf_open_virtual(&io, SFM_READ, info, cursor);
     if (!decoder)
-        pp_set_error(error, PIPEPREP_ERROR_FORMAT, "cannot decode the audio: %s", pp_sf.strerror(NULL));
+        pp_set_error(error, PIPEPREP_ERROR_FORMAT, "cannot decode the audio: %s", sf_strerror(NULL));
     pthread_mutex_unlock(&open_lock);
     return decoder;
 }
@@ -90,10 +90,10 @@ static bool read_frames(Source *source, SNDFILE *decoder, Block *room, const ato
         if (!pp_keep_going(stop, error) || !pp_source_check_shape(source, MAX(done, 1), error) ||
             !pp_block_grow(room, (uint64_t)(done + wanted) * frame_size, done * frame_size, error))
             return false;
-        count = pp_sf.readf_float(decoder, (float *)room->data + done * source->pcm.channels, (sf_count_t)wanted);
-        if (pp_sf.error(decoder) || count < 0)
+        count = sf_readf_float(decoder, (float *)room->data + done * source->pcm.channels, (sf_count_t)wanted);
+        if (sf_error(decoder) || count < 0)
             return FAIL_FORMAT(error, "damaged or truncated near frame %zu: %s", done + (size_t)MAX(count, 0),
-                               pp_sf.strerror(decoder));
+                               sf_strerror(decoder));
     }
     if (done < expected)
         return FAIL_FORMAT(error, "truncated: the header claims %zu frames, but only %zu follow", expected, done);
@@ -108,14 +108,13 @@ bool pp_sndfile_decode(Source *source, Block *room, const atomic_bool *stop, Err
         build_header(&header, source);
     Cursor cursor = {buffer_bytes(&header), source->stored, 0};
     SF_INFO info;
-    SNDFILE *decoder =
-        buffer_ok(&header, error) && pp_load_sndfile(error) ? open_decoder(source, &cursor, &info, error) : NULL;
+    SNDFILE *decoder = buffer_ok(&header, error) ? open_decoder(source, &cursor, &info, error) : NULL;
     const bool ok = decoder &&
                     (info.channels == (int)source->pcm.channels ||
                      FAIL_FORMAT(error, "damaged: the headers disagree on the number of channels")) &&
                     read_frames(source, decoder, room, stop, error);
     if (decoder)
-        pp_sf.close(decoder);
+        sf_close(decoder);
     pp_buffer_free(&header);
     return ok;
 }

@@ -1,0 +1,11 @@
+sources += files(
+  'arena.c',
+  'buffer.c',
+  'error.c',
+  'escape.c',
+  'list.c',
+  'map.c',
+  'path.c',
+  'text.c',
+  'warnings.c',
+)

@@ -1,0 +1,6 @@
+sources += files(
+  'package.c',
+  'path_list.c',
+  'resolver.c',
+  'tree.c',
+)

@@ -1,0 +1,8 @@
+sources += files(
+  'definition.c',
+  'gzip.c',
+  'ini.c',
+  'organ.c',
+  'sfz.c',
+  'sfz_scanner.c',
+)

@@ -1,0 +1,5 @@
+sources += files(
+  'batch.c',
+  'convert.c',
+  'verify.c',
+)

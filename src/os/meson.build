@@ -1,0 +1,5 @@
+sources += files(
+  'posix/input.c',
+  'posix/output.c',
+  'posix/system.c',
+)

@@ -1,0 +1,4 @@
+sources += files(
+  'performance.c',
+  'render.c',
+)

@@ -1,0 +1,7 @@
+sources += files(
+  'depfile.c',
+  'manifest.c',
+  'pipeline.c',
+  'run.c',
+  'samples.c',
+)

@@ -1,0 +1,11 @@
+sources += files(
+  'click.c',
+  'encode.c',
+  'json.c',
+  'loops.c',
+  'measure.c',
+  'prepare.c',
+  'sample.c',
+  'tag.c',
+  'track.c',
+)

@@ -1,0 +1,6 @@
+sources += files(
+  'definitions.c',
+  'existing.c',
+  'outdated.c',
+  'residents.c',
+)

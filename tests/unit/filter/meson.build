@@ -1,0 +1,3 @@
+unit_tests += {
+  'design': {'sources': files('test_design.c')},
+}

@@ -1,0 +1,4 @@
+subdir('dsp')
+subdir('filter')
+subdir('sample')
+subdir('job')

@@ -1,0 +1,3 @@
+unit_tests += {
+  'properties': {'sources': files('test_properties.c')},
+}
