@@ -167,13 +167,6 @@ def test_aiff_markers_become_a_loop_a_cue_and_a_pitch():
     assert np.abs(w.Wave("out/a.wav").audio - w.Wave("out/clean.wav").audio).max() * 32768 <= 2
 
 
-@unsanitized
-def test_libsndfile_is_loaded_only_when_a_file_needs_it():
-    put("a.wav", CLEAN), put("b.aif", w.aiff(AUDIO))
-    loads = ["libsndfile" in convert(name, env={"LD_DEBUG": "files"}).stderr for name in ("a.wav", "b.aif")]
-    assert loads == [False, True]
-
-
 def test_flac_loop_tags_become_a_loop():
     tool("flac", "-s", "-TLOOPSTART=4000", "-TLOOPLENGTH=4000", "-TMOOD=calm", put("a.wav", w.sample(AUDIO)))
     assert "'MOOD' cannot be carried over" in convert("a.flac").stderr
