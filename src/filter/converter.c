@@ -83,8 +83,8 @@ pipeprep_status pipeprep_converter_new(const pipeprep_options *options, Converte
     *converter = calloc(1, sizeof **converter);
     if (!*converter)
         return pp_conclude(FAIL_MEMORY(&cause), &cause, error);
-    pthread_mutex_init(&(*converter)->lock, NULL);
-    pthread_mutex_init(&(*converter)->designing, NULL);
+    pp_lock_init(&(*converter)->lock);
+    pp_lock_init(&(*converter)->designing);
     const bool ok = configure(*converter, options, &cause);
     if (!ok) {
         pipeprep_converter_free(*converter);
@@ -102,8 +102,8 @@ void pipeprep_converter_free(Converter *converter)
     free(converter->designs.items);
     free(converter->tap_path);
     pp_taps_free(&converter->custom);
-    pthread_mutex_destroy(&converter->lock);
-    pthread_mutex_destroy(&converter->designing);
+    pp_lock_free(&converter->lock);
+    pp_lock_free(&converter->designing);
     free(converter);
 }
 
@@ -132,16 +132,16 @@ static Design *find_design(const Converter *converter, const FilterSpec *spec)
 /* Called with `lock` held. It is let go during the work, so that files whose filter is ready need not wait. */
 static Design *add_design(Converter *converter, const FilterSpec *spec, Error *error)
 {
-    pthread_mutex_unlock(&converter->lock);
-    pthread_mutex_lock(&converter->designing);
+    pp_unlock(&converter->lock);
+    pp_lock(&converter->designing);
     Design *known = find_design(converter, spec);
     Design *design = known ? known : pp_design_new(spec, &converter->custom, converter->kernels, error);
-    pthread_mutex_lock(&converter->lock);
+    pp_lock(&converter->lock);
     if (design && !known && !(PUSH(converter->designs, design) || FAIL_MEMORY(error))) {
         pp_design_free(design);
         design = NULL;
     }
-    pthread_mutex_unlock(&converter->designing);
+    pp_unlock(&converter->designing);
     return design;
 }
 
@@ -150,11 +150,11 @@ const Design *pp_converter_design(Converter *converter, Player player, const Ban
 {
     /* A player's filter is the same at every rate. */
     const FilterSpec spec = {player, *limit, band_is_limited(limit) ? rate : 0};
-    pthread_mutex_lock(&converter->lock);
+    pp_lock(&converter->lock);
     Design *design = find_design(converter, &spec);
     design = design ? design : add_design(converter, &spec, error);
     const bool ok = design && (!single || pp_design_add_single(design, error));
-    pthread_mutex_unlock(&converter->lock);
+    pp_unlock(&converter->lock);
     return ok ? design : NULL;
 }
 

@@ -4,6 +4,7 @@
 
 #include "filter/design.h"
 #include "os/input.h"
+#include "os/thread.h"
 
 struct pipeprep_converter {
     bool player_is_fixed; /* by the options, so an instrument does not choose its own */
@@ -18,7 +19,7 @@ struct pipeprep_converter {
     char *tap_path; /* NULL unless the taps came from a regular file */
     FileId tap_file;
 
-    pthread_mutex_t designing, lock; /* taken in this order; either lets a thread read `designs`, and both change it */
+    Lock designing, lock; /* taken in this order; either lets a thread read `designs`, and both change it */
     LIST(Design *) designs;
 };
 

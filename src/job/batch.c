@@ -75,7 +75,7 @@ void pipeprep_batch_cancel(pipeprep_batch *batch)
     atomic_store(&batch->stop, true);
 }
 
-static void hand_over(Run *run, Item *item, Sample *sample, const Error *error)
+static void hand_over(Run *run, File *item, Sample *sample, const Error *error)
 {
     if (!sample) {
         pp_run_fail(run, item, error);
@@ -95,7 +95,7 @@ static void hand_over(Run *run, Item *item, Sample *sample, const Error *error)
 static void load(void *context, Worker *worker, size_t index, const Bytes *file, Error *error)
 {
     Run *run = context;
-    Item *item = &run->plan.items.items[index];
+    File *item = &run->plan.files.items[index];
     const Recipe recipe = pp_item_recipe(&run->plan, item);
     hand_over(run, item,
               file ? pp_sample_convert(&recipe, &worker->workspace, &worker->prepared, *file, item->id, error) : NULL,
@@ -105,7 +105,7 @@ static void load(void *context, Worker *worker, size_t index, const Bytes *file,
 static void inspect(void *context, Worker *worker, size_t index, const Bytes *file, Error *error)
 {
     Run *run = context;
-    hand_over(run, &run->plan.items.items[index],
+    hand_over(run, &run->plan.files.items[index],
               file ? pp_sample_inspect(&worker->workspace, *file, run->plan.stop, error) : NULL, error);
 }
 

@@ -19,7 +19,7 @@ static bool copy_content(const Plan *plan, TreeFile *source, OutputFile *file, E
     return true;
 }
 
-static bool copy_file(const Plan *plan, const OutputFolder *folder, const Item *item, bool replace, Error *error)
+static bool copy_file(const Plan *plan, const OutputFolder *folder, const File *item, bool replace, Error *error)
 {
     TreeFile source;
     OutputFile file;
@@ -35,8 +35,8 @@ static bool copy_file(const Plan *plan, const OutputFolder *folder, const Item *
 static void copy_companions(Run *run, const OutputFolder *folder)
 {
     const Plan *plan = &run->plan;
-    for (size_t i = 0; i < plan->items.count && !atomic_load(plan->stop); i++) {
-        Item *item = &plan->items.items[i];
+    for (size_t i = 0; i < plan->files.count && !atomic_load(plan->stop); i++) {
+        File *item = &plan->files.items[i];
         Error error;
         bool is_current;
         if (!item_is_due(item, PIPEPREP_KIND_OTHER))

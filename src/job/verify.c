@@ -7,7 +7,7 @@
 #include "store/existing.h"
 
 /* Settles the item with a verdict on its output, unless the fault was our own. Always returns false. */
-static bool find_fault(Run *run, Item *item, pipeprep_outcome verdict, const Error *error)
+static bool find_fault(Run *run, File *item, pipeprep_outcome verdict, const Error *error)
 {
     if (is_fatal(error))
         pp_run_fail(run, item, error);
@@ -16,7 +16,7 @@ static bool find_fault(Run *run, Item *item, pipeprep_outcome verdict, const Err
     return false;
 }
 
-static bool check_present(Run *run, Item *item, Error *error)
+static bool check_present(Run *run, File *item, Error *error)
 {
     FileKind kind;
     return (pp_existing_kind(&run->plan, item, &kind, error) &&
@@ -25,7 +25,7 @@ static bool check_present(Run *run, Item *item, Error *error)
 }
 
 /* For an output that no input accounts for. */
-static bool check_needs_no_source(Run *run, Item *item, Error *error)
+static bool check_needs_no_source(Run *run, File *item, Error *error)
 {
     return !run->batch->inputs.count || FAIL(error, PIPEPREP_ERROR_FILE, "it has no source") ||
            find_fault(run, item, PIPEPREP_STALE, error);
@@ -52,7 +52,7 @@ static bool check_measurement(const pipeprep_measurement *measured, Error *error
            FAIL_FORMAT(error, "it is up to %.1f LSB from the filtered source", measured->error_peak);
 }
 
-static bool measure(Run *run, Worker *worker, Item *item, const Recipe *recipe, Source *source, Bytes file,
+static bool measure(Run *run, Worker *worker, File *item, const Recipe *recipe, Source *source, Bytes file,
                     Source *output, Error *error)
 {
     if (recipe->player == PLAYER_CUSTOM && recipe->converter->player != PLAYER_CUSTOM) {
@@ -73,7 +73,7 @@ static bool measure(Run *run, Worker *worker, Item *item, const Recipe *recipe, 
     return (ok && check_measurement(&measured, error)) || find_fault(run, item, PIPEPREP_DAMAGED, error);
 }
 
-static bool compare_with_source(Run *run, Worker *worker, Item *item, Bytes file, Source *output, const Tag *tag,
+static bool compare_with_source(Run *run, Worker *worker, File *item, Bytes file, Source *output, const Tag *tag,
                                 Error *error)
 {
     Recipe recipe = pp_item_recipe(&run->plan, item);
@@ -94,7 +94,7 @@ static bool compare_with_source(Run *run, Worker *worker, Item *item, Bytes file
 static void verify_sample(void *context, Worker *worker, size_t index, const Bytes *file, Error *error)
 {
     Run *run = context;
-    Item *item = &run->plan.items.items[index];
+    File *item = &run->plan.files.items[index];
     if (!file) {
         pp_run_fail(run, item, error);
         return;
@@ -116,7 +116,7 @@ static void verify_sample(void *context, Worker *worker, size_t index, const Byt
 }
 
 /* `text` is NULL for a file that is a plain copy. */
-static void verify_content(Run *run, Item *item, const Buffer *text)
+static void verify_content(Run *run, File *item, const Buffer *text)
 {
     const Bytes content = text ? buffer_bytes(text) : (Bytes){0};
     Error error;
@@ -133,7 +133,7 @@ static void verify_content(Run *run, Item *item, const Buffer *text)
 
 static void verify_instrument(Run *run, const Instrument *instrument)
 {
-    Item *items = run->plan.items.items, *item = &items[instrument->item];
+    File *items = run->plan.files.items, *item = &items[instrument->item];
     InstrumentText text = {0};
     Error error;
     if (!item_is_settled(item) && check_present(run, item, &error) &&
@@ -153,15 +153,15 @@ static bool pass_over_copied_audio(Plan *plan, Error *error)
     Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop};
     Strings found = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < plan->items.count; i++)
-        ok = !plan->items.items[i].is_output || !pp_path_has_extension(plan->items.items[i].source, ".sfz") ||
-             PUSH(found, plan->items.items[i].source) || FAIL_MEMORY(error);
+    for (size_t i = 0; ok && i < plan->files.count; i++)
+        ok = !plan->files.items[i].is_output || !pp_path_has_extension(plan->files.items[i].source, ".sfz") ||
+             PUSH(found, plan->files.items[i].source) || FAIL_MEMORY(error);
     ok = ok && (!found.count || pp_plan_build(&theirs, &found, error));
-    for (size_t i = 0; ok && i < theirs.items.count; i++) {
-        const size_t ours = pp_map_get(&plan->by_absolute, bytes_of(theirs.items.items[i].absolute));
-        if (item_is_due(&theirs.items.items[i], PIPEPREP_KIND_OTHER) && ours != NOT_FOUND &&
-            plan->items.items[ours].is_output)
-            pp_item_settle(&plan->items.items[ours], PIPEPREP_SKIPPED);
+    for (size_t i = 0; ok && i < theirs.files.count; i++) {
+        const size_t ours = pp_map_get(&plan->by_absolute, bytes_of(theirs.files.items[i].absolute));
+        if (item_is_due(&theirs.files.items[i], PIPEPREP_KIND_OTHER) && ours != NOT_FOUND &&
+            plan->files.items[ours].is_output)
+            pp_item_settle(&plan->files.items[ours], PIPEPREP_SKIPPED);
     }
     free(found.items);
     pp_plan_free(&theirs);
@@ -177,8 +177,8 @@ static bool verify(Run *run, Error *error)
     if (!pp_gather_outputs(plan, error) || !pass_over_copied_audio(plan, error))
         return false;
     size_t checkable = 0;
-    for (size_t i = 0; i < plan->items.count; i++)
-        checkable += !plan->items.items[i].is_output || plan->items.items[i].kind == PIPEPREP_KIND_SAMPLE;
+    for (size_t i = 0; i < plan->files.count; i++)
+        checkable += !plan->files.items[i].is_output || plan->files.items[i].kind == PIPEPREP_KIND_SAMPLE;
     if (!checkable)
         return FAIL(error, PIPEPREP_ERROR_FILE, "%s: the folder holds no .wav files", run->options.output);
     pp_run_count(run);
@@ -186,8 +186,8 @@ static bool verify(Run *run, Error *error)
         return false;
     for (size_t i = 0; i < plan->instruments.count; i++)
         verify_instrument(run, &plan->instruments.items[i]);
-    for (size_t i = 0; i < plan->items.count; i++) {
-        Item *item = &plan->items.items[i];
+    for (size_t i = 0; i < plan->files.count; i++) {
+        File *item = &plan->files.items[i];
         if (item_is_due(item, PIPEPREP_KIND_OTHER))
             verify_content(run, item, NULL);
         else if (item->is_output && item_is_due(item, PIPEPREP_KIND_DEFINITION))

@@ -4,8 +4,6 @@
 
 #include "base/error.h"
 
-#include <pthread.h>
-
 /* Memory for audio: aligned for any vector, and kept from file to file, because a fresh page costs more than the
  * arithmetic on it. A zeroed Block is empty. */
 typedef struct {
@@ -25,11 +23,5 @@ double pp_now(void);
 
 /* The CPUs in the affinity mask. */
 unsigned pp_cpu_count(void);
-
-/* Starts a thread that takes no signals, so that they reach the program's own threads. */
-bool pp_thread_start(pthread_t *thread, void *(*run)(void *), void *argument, Error *error);
-
-/* Waits for the condition, or for a twentieth of a second. */
-void pp_wait_briefly(pthread_cond_t *condition, pthread_mutex_t *mutex);
 
 #endif

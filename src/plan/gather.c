@@ -36,17 +36,17 @@ static bool reject(Plan *plan, const char *path, pipeprep_kind kind, Error *erro
     const size_t index = is_fatal(&cause) ? NOT_FOUND : pp_plan_item(plan, path, kind, error);
     if (index == NOT_FOUND)
         return false;
-    plan->items.items[index].has_output = false;
-    pp_item_reject(&plan->items.items[index], PIPEPREP_FAILED, &cause);
+    plan->files.items[index].has_output = false;
+    pp_item_reject(&plan->files.items[index], PIPEPREP_FAILED, &cause);
     return true;
 }
 
 /* Adds a file that is not written. Returns its index, or NOT_FOUND. One that is already in the plan stays as it is. */
 static size_t leave_out(Plan *plan, const char *path, const char *warning, Error *error)
 {
-    const size_t known = plan->items.count, index = pp_plan_item(plan, path, PIPEPREP_KIND_OTHER, error);
+    const size_t known = plan->files.count, index = pp_plan_item(plan, path, PIPEPREP_KIND_OTHER, error);
     if (index == known) {
-        Item *item = &plan->items.items[index];
+        File *item = &plan->files.items[index];
         item->has_output = false;
         if (warning)
             pp_warn(&item->warnings, "%s", warning);
@@ -58,9 +58,9 @@ static size_t leave_out(Plan *plan, const char *path, const char *warning, Error
 static bool add_output(Search *search, const char *path, pipeprep_kind kind)
 {
     Plan *plan = search->plan;
-    const size_t known = plan->items.count, index = pp_plan_item(plan, path, kind, search->error);
+    const size_t known = plan->files.count, index = pp_plan_item(plan, path, kind, search->error);
     if (index == known)
-        plan->items.items[index].is_output = true;
+        plan->files.items[index].is_output = true;
     return index != NOT_FOUND;
 }
 
@@ -162,11 +162,11 @@ static bool search_folder(Search *search, const char *folder, FileId id)
 static bool search_package(Search *search, const char *path)
 {
     Plan *plan = search->plan;
-    const size_t known = plan->items.count, index = leave_out(plan, path, NULL, search->error);
+    const size_t known = plan->files.count, index = leave_out(plan, path, NULL, search->error);
     search->found++;
     if (index != known)
         return index != NOT_FOUND;
-    path = plan->items.items[index].source;
+    path = plan->files.items[index].source;
     return pp_tree_mount(&plan->tree, path, search->error) ? search_folder(search, path, (FileId){0})
                                                            : reject(plan, path, PIPEPREP_KIND_OTHER, search->error);
 }
@@ -190,8 +190,8 @@ static bool finish_search(const Search *search, size_t first_item)
     Plan *plan = search->plan;
     const bool is_instrument = search->player != PLAYER_NONE || search->wanted == COMPANIONS;
     for (size_t i = first_item;
-         search->player != PLAYER_NONE && !plan->converter->player_is_fixed && i < plan->items.count; i++)
-        plan->items.items[i].player = search->player;
+         search->player != PLAYER_NONE && !plan->converter->player_is_fixed && i < plan->files.count; i++)
+        plan->files.items[i].player = search->player;
     for (size_t i = 0; i < search->others.count; i++) {
         const char *path = search->others.items[i];
         if (is_instrument ? pp_plan_item(plan, path, PIPEPREP_KIND_OTHER, search->error) == NOT_FOUND
@@ -206,7 +206,7 @@ static bool search_from(Plan *plan, const char *path, Wanted wanted, Error *erro
 {
     Search search = {.plan = plan, .wanted = wanted, .error = error};
     const FileInfo info = pp_file_info(path);
-    const size_t first_item = plan->items.count;
+    const size_t first_item = plan->files.count;
     bool ok = info.kind == FILE_REGULAR ? search_package(&search, path)
                                         : note_real_ancestors(&search, path) && search_folder(&search, path, info.id);
     ok = ok && finish_search(&search, first_item);
@@ -254,7 +254,7 @@ static bool gather_input(Plan *plan, const char *path, Error *error)
     const size_t index =
         pp_plan_item(plan, path, is_definition ? PIPEPREP_KIND_DEFINITION : PIPEPREP_KIND_SAMPLE, error);
     if (index != NOT_FOUND)
-        pp_plan_widen(plan, pp_path_folder(plan->items.items[index].absolute));
+        pp_plan_widen(plan, pp_path_folder(plan->files.items[index].absolute));
     return index != NOT_FOUND;
 }
 
@@ -316,10 +316,10 @@ bool pp_gather_outputs(Plan *plan, Error *error)
     /* Entering each planned output under its source's item makes the search pass over it. */
     Buffer path = {0}, absolute = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < plan->items.count; i++) {
-        if (!plan->items.items[i].has_output)
+    for (size_t i = 0; ok && i < plan->files.count; i++) {
+        if (!plan->files.items[i].has_output)
             continue;
-        ok = pp_output_path(plan, &plan->items.items[i], &path, error) &&
+        ok = pp_output_path(plan, &plan->files.items[i], &path, error) &&
              pp_absolute_path(buffer_text(&path), buffer_text(&plan->current_folder), &absolute, error);
         const char *key = pp_arena_adopt(&plan->arena, &absolute);
         ok = ok && ((key && pp_map_put(&plan->by_absolute, bytes_of(key), i)) || FAIL_MEMORY(error));

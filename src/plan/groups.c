@@ -39,7 +39,7 @@ static bool find_role(Ties *ties, size_t index, Error *error)
     Source source = {0};
     Warnings ignored = {0};
     Block *room = &ties->workspace.existing;
-    const bool opened = pp_tree_open(&plan->tree, plan->items.items[index].source, &file, error);
+    const bool opened = pp_tree_open(&plan->tree, plan->files.items[index].source, &file, error);
     const bool read = opened && pp_read_sample(pp_tree_read, &file, file.size, room, plan->stop, error) &&
                       pp_source_open(&source, (Bytes){room->data, (size_t)file.size}, &ignored, error) &&
                       pp_source_decode(&source, &ties->workspace.decoded, plan->stop, error);
@@ -95,7 +95,7 @@ static bool visit_voices(Ties *ties, VoiceVisitor *visit, Error *error)
         const Instrument *instrument = &plan->instruments.items[k];
         const Reference *references = instrument->definition.references.items;
         const size_t count =
-            item_is_settled(&plan->items.items[instrument->item]) ? 0 : instrument->definition.references.count;
+            item_is_settled(&plan->files.items[instrument->item]) ? 0 : instrument->definition.references.count;
         for (size_t first = 0, end; first < count; first = end) {
             for (end = first + 1; end < count && references[end].voice == references[first].voice;)
                 end++;
@@ -111,8 +111,8 @@ static bool tie_folders(const Ties *ties, Error *error)
 {
     Map first_in = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < ties->plan->items.count; i++) {
-        const Item *item = &ties->plan->items.items[i];
+    for (size_t i = 0; ok && i < ties->plan->files.count; i++) {
+        const File *item = &ties->plan->files.items[i];
         if (!item_is_due(item, PIPEPREP_KIND_SAMPLE) || ties->nodes[i].role == IS_PLACEHOLDER)
             continue;
         const size_t first = pp_map_get(&first_in, pp_path_folder(item->absolute));
@@ -127,21 +127,21 @@ static bool tie_folders(const Ties *ties, Error *error)
 
 static bool collect(Groups *groups, const Plan *plan, Node *nodes, Error *error)
 {
-    for (size_t i = 0; i < plan->items.count; i++) {
+    for (size_t i = 0; i < plan->files.count; i++) {
         const size_t root = root_of(nodes, i);
         groups->group_of[i] = root == i ? groups->list.count : groups->group_of[root];
         if (root == i && !PUSH(groups->list, (Group){0}))
             return FAIL_MEMORY(error);
         Group *group = &groups->list.items[groups->group_of[i]];
         group->first++; /* counts the members, for now */
-        group->bytes += plan->items.items[i].has_output ? plan->items.items[i].bytes : 0;
+        group->bytes += plan->files.items[i].has_output ? plan->files.items[i].bytes : 0;
     }
     for (size_t i = 0, placed = 0; i < groups->list.count; i++) {
         const size_t count = groups->list.items[i].first;
         groups->list.items[i].first = placed;
         placed += count;
     }
-    for (size_t i = 0; i < plan->items.count; i++) {
+    for (size_t i = 0; i < plan->files.count; i++) {
         Group *group = &groups->list.items[groups->group_of[i]];
         groups->members[group->first + group->count++] = i;
     }
@@ -150,11 +150,11 @@ static bool collect(Groups *groups, const Plan *plan, Node *nodes, Error *error)
 
 bool pp_groups_build(Groups *groups, const Plan *plan, bool may_read, Error *error)
 {
-    const size_t room = plan->items.count + 1;
+    const size_t room = plan->files.count + 1;
     *groups = (Groups){.members = calloc(room, sizeof(size_t)), .group_of = calloc(room, sizeof(size_t))};
     Ties ties = {.plan = plan, .nodes = calloc(room, sizeof(Node)), .may_read = may_read};
     bool ok = (groups->members && groups->group_of && ties.nodes) || FAIL_MEMORY(error);
-    for (size_t i = 0; ok && i < plan->items.count; i++)
+    for (size_t i = 0; ok && i < plan->files.count; i++)
         ties.nodes[i].parent = i;
     ok = ok && visit_voices(&ties, count_sets, error) && visit_voices(&ties, tie_voice, error) &&
          (!plan->options->scale_by_folder || tie_folders(&ties, error)) && collect(groups, plan, ties.nodes, error);

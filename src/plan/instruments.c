@@ -15,17 +15,17 @@ typedef struct {
     Map part_folders; /* those that hold included files, but not the file that includes them */
 } Loader;
 
-static Item *item_at(const Loader *loader, size_t index)
+static File *item_at(const Loader *loader, size_t index)
 {
-    return &loader->plan->items.items[index];
+    return &loader->plan->files.items[index];
 }
 
-static bool is_sfz(const Item *item)
+static bool is_sfz(const File *item)
 {
     return pp_path_has_extension(item->source, ".sfz");
 }
 
-static void leave_unwritten(Item *item)
+static void leave_unwritten(File *item)
 {
     item->has_output = false;
     item->status = PIPEPREP_OK;
@@ -41,7 +41,7 @@ static bool read_include(void *context, const char *path, const char **file, Byt
             : NOT_FOUND;
     if (index == NOT_FOUND)
         return false;
-    Item *item = item_at(loader, index);
+    File *item = item_at(loader, index);
     /* Its text becomes part of the definition that includes it. A copy would have the old volumes. */
     if (item->kind == PIPEPREP_KIND_OTHER) {
         pp_warnings_free(&item->warnings);
@@ -75,7 +75,7 @@ static bool parse_settings(Loader *loader, Instrument *instrument, Error *error)
         return false;
     if (instrument->settings_item == NOT_FOUND)
         return true;
-    Item *item = item_at(loader, instrument->settings_item);
+    File *item = item_at(loader, instrument->settings_item);
     Buffer raw = {0};
     const bool was_read = pp_tree_read_all(&plan->tree, item->source, LARGEST_DEFINITION, &raw, error) ||
                           FAIL_AT(error, "%s", item->source);
@@ -95,7 +95,7 @@ static bool parse_settings(Loader *loader, Instrument *instrument, Error *error)
 
 static bool parse(Loader *loader, Instrument *instrument, Error *error)
 {
-    const Item *item = item_at(loader, instrument->item);
+    const File *item = item_at(loader, instrument->item);
     const char *file = item->source;
     const bool sfz = is_sfz(item);
     Buffer raw = {0};
@@ -115,7 +115,7 @@ static bool parse(Loader *loader, Instrument *instrument, Error *error)
  * itself only if it works so. */
 static bool drop_if_fragment(Loader *loader, const Instrument *instrument, Error *error)
 {
-    Item *item = item_at(loader, instrument->item);
+    File *item = item_at(loader, instrument->item);
     const bool is_included = pp_map_get(&loader->included, bytes_of(item->absolute)) != NOT_FOUND;
     if (!is_included &&
         !(is_sfz(item) && pp_map_get(&loader->part_folders, pp_path_folder(item->absolute)) != NOT_FOUND))
@@ -140,15 +140,15 @@ static bool drop_if_fragment(Loader *loader, const Instrument *instrument, Error
  * tell which of them must share a scale, so they are held back with it. */
 static void settle_unnamed_files(Plan *plan)
 {
-    for (size_t i = 0; i < plan->items.count; i++) {
-        Item *item = &plan->items.items[i];
+    for (size_t i = 0; i < plan->files.count; i++) {
+        File *item = &plan->files.items[i];
         if (item_is_due(item, PIPEPREP_KIND_OTHER) && pp_path_has_extension(item->source, ".cmb")) {
             pp_warn(&item->warnings, "these saved settings are left out, because their gains would be wrong");
             leave_unwritten(item);
         }
         size_t nearest = 0;
         for (size_t k = 0; k < plan->instruments.count && !item->use && item_is_due(item, PIPEPREP_KIND_SAMPLE); k++) {
-            const Item *definition = &plan->items.items[plan->instruments.items[k].item];
+            const File *definition = &plan->files.items[plan->instruments.items[k].item];
             const Bytes folder = pp_path_folder(definition->absolute);
             /* The deepest definition wins, and among those an organ, so that their order does not matter. */
             const size_t nearness = pp_path_below(item->absolute, folder) ? 2 * folder.size + !is_sfz(definition) : 0;
@@ -164,7 +164,7 @@ static void settle_unnamed_files(Plan *plan)
 /* An SFZ's paths cannot all be respelled, since they may come from default_path and variables. */
 static bool check_names_survive(Plan *plan, const Instrument *instrument, Error *error)
 {
-    Item *item = &plan->items.items[instrument->item];
+    File *item = &plan->files.items[instrument->item];
     for (size_t i = 0; is_sfz(item) && !item_is_settled(item) && i < instrument->definition.references.count; i++) {
         const Reference *reference = &instrument->definition.references.items[i];
         Buffer mended = {0};
@@ -184,7 +184,7 @@ static bool check_names_survive(Plan *plan, const Instrument *instrument, Error 
 static bool load_all(Loader *loader, Error *error)
 {
     Plan *plan = loader->plan;
-    for (size_t i = 0; i < plan->items.count; i++)
+    for (size_t i = 0; i < plan->files.count; i++)
         if (item_is_due(item_at(loader, i), PIPEPREP_KIND_DEFINITION) &&
             !PUSH(plan->instruments, (Instrument){.item = i, .settings_item = NOT_FOUND}))
             return FAIL_MEMORY(error);

@@ -6,13 +6,13 @@
 
 #include <math.h>
 
-static Item *item_at(const Linker *linker, size_t index)
+static File *item_at(const Linker *linker, size_t index)
 {
-    return &linker->plan->items.items[index];
+    return &linker->plan->files.items[index];
 }
 
 /* A path may lead to the top of its package, or to just below the root, and no further. */
-static size_t folders_above(const Linker *linker, const Item *definition)
+static size_t folders_above(const Linker *linker, const File *definition)
 {
     const Mount *mount = pp_tree_mount_of(&linker->plan->tree, definition->source);
     size_t slashes = 0;
@@ -23,7 +23,7 @@ static size_t folders_above(const Linker *linker, const Item *definition)
 
 bool pp_link_resolve(Linker *linker, const char *spelled, Error *error)
 {
-    const Item *definition = item_at(linker, linker->definition);
+    const File *definition = item_at(linker, linker->definition);
     return pp_resolve(&linker->resolver, pp_path_folder(definition->source), folders_above(linker, definition), spelled,
                       &linker->found, error) &&
            pp_check_within_base(linker->plan, buffer_text(&linker->found.path), error);
@@ -47,7 +47,7 @@ static bool widen_to_top_of_path(Linker *linker, Error *error)
     return ok;
 }
 
-static Use *use_of(Plan *plan, Item *item, Place place)
+static Use *use_of(Plan *plan, File *item, Place place)
 {
     if (!item->use && (item->use = pp_arena_take(&plan->arena, sizeof(Use))))
         item->use->place = place;
@@ -74,7 +74,7 @@ static bool add_loops(Use *use, const Definition *definition, const Reference *r
     return true;
 }
 
-static bool link_sample(Linker *linker, size_t instrument_index, const Reference *reference, Item *item, Error *error)
+static bool link_sample(Linker *linker, size_t instrument_index, const Reference *reference, File *item, Error *error)
 {
     Plan *plan = linker->plan;
     const Instrument *instrument = &plan->instruments.items[instrument_index];
@@ -130,11 +130,11 @@ static bool link_missing(Linker *linker, size_t instrument_index, size_t index, 
                 reference->path, cause.message);
         return true;
     }
-    const size_t known = linker->plan->items.count;
+    const size_t known = linker->plan->files.count;
     const size_t target = pp_plan_item(linker->plan, buffer_text(&linker->found.path), PIPEPREP_KIND_SAMPLE, error);
     if (target == NOT_FOUND)
         return false;
-    Item *item = item_at(linker, target);
+    File *item = item_at(linker, target);
     if (target != known && !item_has_failed(item))
         return FAIL_IN(error, reference->place, "'%s': %s", reference->path, cause.message);
     instrument->targets[index] = target;
@@ -169,7 +169,7 @@ static bool link_reference(Linker *linker, size_t instrument_index, size_t index
     const size_t target = pp_plan_item(plan, buffer_text(&linker->found.path), PIPEPREP_KIND_OTHER, error);
     if (target == NOT_FOUND)
         return false;
-    Item *item = item_at(linker, target);
+    File *item = item_at(linker, target);
     pp_plan_widen(plan, pp_path_folder(item->absolute));
     instrument->targets[index] = target;
     /* Audio that no gain governs, such as an impulse response, is copied as it is. */

@@ -58,7 +58,7 @@ bool pp_check_within_base(const Plan *plan, const char *path, Error *error)
 }
 
 /* A package among other inputs becomes a folder with its name, less the extension. */
-static void drop_package_extension(const Plan *plan, const Item *item, Buffer *relative)
+static void drop_package_extension(const Plan *plan, const File *item, Buffer *relative)
 {
     const Mount *mount = pp_tree_mount_of(&plan->tree, item->source);
     const size_t within = mount ? strlen(item->source) - strlen(mount->path) : 0;
@@ -70,7 +70,7 @@ static void drop_package_extension(const Plan *plan, const Item *item, Buffer *r
     pp_buffer_truncate(relative, relative->size - extension);
 }
 
-static bool name_output(Plan *plan, Item *item, Buffer *scratch, Error *error)
+static bool name_output(Plan *plan, File *item, Buffer *scratch, Error *error)
 {
     if (!path_from_base(plan, item->absolute, scratch, error)) {
         error->status = is_fatal(error) ? error->status : PIPEPREP_ERROR_USAGE;
@@ -92,11 +92,11 @@ static bool name_output(Plan *plan, Item *item, Buffer *scratch, Error *error)
 
 static bool claim(Plan *plan, Map *claimed, size_t index, Error *error)
 {
-    const Item *item = &plan->items.items[index];
+    const File *item = &plan->files.items[index];
     const size_t rival = pp_map_get(claimed, bytes_of(item->relative));
     if (rival != NOT_FOUND)
         return FAIL_USAGE(error, "%s: it and %s would both be written to %s", item->source,
-                          plan->items.items[rival].source, item->relative);
+                          plan->files.items[rival].source, item->relative);
     return pp_map_put(claimed, bytes_of(item->relative), index) || FAIL_MEMORY(error);
 }
 
@@ -105,9 +105,9 @@ bool pp_name_outputs(Plan *plan, Error *error)
     Map claimed = {0};
     Buffer scratch = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < plan->items.count; i++)
-        ok = !plan->items.items[i].has_output ||
-             (name_output(plan, &plan->items.items[i], &scratch, error) && claim(plan, &claimed, i, error));
+    for (size_t i = 0; ok && i < plan->files.count; i++)
+        ok = !plan->files.items[i].has_output ||
+             (name_output(plan, &plan->files.items[i], &scratch, error) && claim(plan, &claimed, i, error));
     pp_map_free(&claimed);
     pp_buffer_free(&scratch);
     return ok;
@@ -161,9 +161,9 @@ bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error
     const pipeprep_batch_options *options = plan->options;
     FileIds sources = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < plan->items.count + also_read->count; i++)
-        ok = PUSH(sources, i < plan->items.count ? plan->items.items[i].id
-                                                 : pp_file_info(also_read->items[i - plan->items.count]).id) ||
+    for (size_t i = 0; ok && i < plan->files.count + also_read->count; i++)
+        ok = PUSH(sources, i < plan->files.count ? plan->files.items[i].id
+                                                 : pp_file_info(also_read->items[i - plan->files.count]).id) ||
              FAIL_MEMORY(error);
     SORT(sources, compare_ids);
     ok = ok && check_not_source(&sources, options->manifest, error) &&
@@ -171,9 +171,9 @@ bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error
          check_report(options->depfile, error) && check_distinct(plan, options->manifest, options->depfile, error);
     const bool folder_exists = pp_file_info(options->output).kind != FILE_MISSING;
     Buffer path = {0};
-    for (size_t i = 0; ok && i < plan->items.count; i++)
-        ok = !plan->items.items[i].has_output ||
-             (pp_output_path(plan, &plan->items.items[i], &path, error) &&
+    for (size_t i = 0; ok && i < plan->files.count; i++)
+        ok = !plan->files.items[i].has_output ||
+             (pp_output_path(plan, &plan->files.items[i], &path, error) &&
               (!folder_exists || check_not_source(&sources, buffer_text(&path), error)) &&
               check_distinct(plan, options->manifest, buffer_text(&path), error) &&
               check_distinct(plan, options->depfile, buffer_text(&path), error));

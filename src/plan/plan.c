@@ -13,7 +13,7 @@ bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error)
            (!plan->options->output || pp_name_outputs(plan, error));
 }
 
-static void free_item(Item *item)
+static void free_item(File *item)
 {
     if (item->use) {
         free(item->use->loops.items);
@@ -28,13 +28,13 @@ static void free_item(Item *item)
 
 void pp_plan_free(Plan *plan)
 {
-    for (size_t i = 0; i < plan->items.count; i++)
-        free_item(&plan->items.items[i]);
+    for (size_t i = 0; i < plan->files.count; i++)
+        free_item(&plan->files.items[i]);
     for (size_t i = 0; i < plan->instruments.count; i++) {
         pp_definition_free(&plan->instruments.items[i].definition);
         pp_definition_free(&plan->instruments.items[i].settings);
     }
-    free(plan->items.items);
+    free(plan->files.items);
     free(plan->instruments.items);
     free(plan->residents.items);
     free(plan->folders.items);
@@ -62,10 +62,10 @@ bool pp_plan_find(const Plan *plan, const char *source, size_t *index, Error *er
 
 static bool add_item(Plan *plan, const char *source, Bytes absolute, pipeprep_kind kind, Error *error)
 {
-    if (plan->items.count == PIPEPREP_MAX_FILES)
+    if (plan->files.count == PIPEPREP_MAX_FILES)
         return FAIL_USAGE(error, "more files than the limit of %d", PIPEPREP_MAX_FILES);
     const FileInfo info = pp_tree_info(&plan->tree, source);
-    Item item = {.absolute = pp_arena_copy(&plan->arena, absolute),
+    File item = {.absolute = pp_arena_copy(&plan->arena, absolute),
                  .bytes = info.kind == FILE_REGULAR ? info.size : 0,
                  .id = info.id,
                  .kind = kind,
@@ -76,8 +76,8 @@ static bool add_item(Plan *plan, const char *source, Bytes absolute, pipeprep_ki
     if (item.absolute)
         item.source = strcmp(item.absolute + shared_from, source) == 0 ? item.absolute + shared_from
                                                                        : pp_arena_copy(&plan->arena, bytes_of(source));
-    return (item.source && PUSH(plan->items, item) &&
-            pp_map_put(&plan->by_absolute, bytes_of(item.absolute), plan->items.count - 1)) ||
+    return (item.source && PUSH(plan->files, item) &&
+            pp_map_put(&plan->by_absolute, bytes_of(item.absolute), plan->files.count - 1)) ||
            FAIL_MEMORY(error);
 }
 
@@ -87,7 +87,7 @@ size_t pp_plan_item(Plan *plan, const char *source, pipeprep_kind kind, Error *e
     size_t index;
     if (look_up(plan, source, &absolute, &index, error) && index == NOT_FOUND &&
         add_item(plan, source, buffer_bytes(&absolute), kind, error))
-        index = plan->items.count - 1;
+        index = plan->files.count - 1;
     pp_buffer_free(&absolute);
     return index;
 }
@@ -97,7 +97,7 @@ void pp_plan_widen(Plan *plan, Bytes folder)
     plan->base = plan->base.data ? pp_path_common(plan->base, folder) : folder;
 }
 
-bool pp_output_path(const Plan *plan, const Item *item, Buffer *path, Error *error)
+bool pp_output_path(const Plan *plan, const File *item, Buffer *path, Error *error)
 {
     pp_buffer_truncate(path, 0);
     pp_append_text(path, plan->options->output);
@@ -110,7 +110,7 @@ Player pp_player_of_definition(const char *path)
     return pp_path_has_extension(path, ".sfz") ? PLAYER_CUBIC : PLAYER_GRANDORGUE;
 }
 
-Recipe pp_item_recipe(const Plan *plan, const Item *item)
+Recipe pp_item_recipe(const Plan *plan, const File *item)
 {
     Recipe recipe = pp_default_recipe(plan->converter);
     recipe.player = item->player;
@@ -120,13 +120,13 @@ Recipe pp_item_recipe(const Plan *plan, const Item *item)
     return recipe;
 }
 
-void pp_item_settle(Item *item, pipeprep_outcome outcome)
+void pp_item_settle(File *item, pipeprep_outcome outcome)
 {
     item->outcome = outcome;
     atomic_store_explicit(&item->is_settled, true, memory_order_release);
 }
 
-void pp_item_reject(Item *item, pipeprep_outcome outcome, const Error *cause)
+void pp_item_reject(File *item, pipeprep_outcome outcome, const Error *cause)
 {
     /* A parser names the file and the line, and the result names the file already. */
     const size_t named = strlen(item->source);

@@ -44,7 +44,7 @@ typedef struct {
     uint32_t frames, channels, rate;
     pipeprep_measurement *measurement;
     Sample *sample;
-} Item;
+} File;
 
 typedef struct {
     size_t item, settings_item; /* the latter is NOT_FOUND without a .cmb */
@@ -69,7 +69,7 @@ typedef struct {
     Tree tree;
     Arena arena;
     Buffer current_folder;
-    LIST(Item) items;
+    LIST(File) files;
     Map by_absolute;
     LIST(Instrument) instruments;
     LIST(Resident) residents;
@@ -94,29 +94,29 @@ bool pp_plan_find(const Plan *plan, const char *source, size_t *index, Error *er
 void pp_plan_widen(Plan *plan, Bytes folder);
 
 /* The path of an item's output, as the user would write it. */
-bool pp_output_path(const Plan *plan, const Item *item, Buffer *path, Error *error);
+bool pp_output_path(const Plan *plan, const File *item, Buffer *path, Error *error);
 
 Player pp_player_of_definition(const char *path);
 
-Recipe pp_item_recipe(const Plan *plan, const Item *item);
+Recipe pp_item_recipe(const Plan *plan, const File *item);
 
-void pp_item_settle(Item *item, pipeprep_outcome outcome);
+void pp_item_settle(File *item, pipeprep_outcome outcome);
 
 /* Settles the item with a message, which says where a definition names it. */
-void pp_item_reject(Item *item, pipeprep_outcome outcome, const Error *cause);
+void pp_item_reject(File *item, pipeprep_outcome outcome, const Error *cause);
 
-static inline bool item_is_settled(const Item *item)
+static inline bool item_is_settled(const File *item)
 {
     return atomic_load_explicit(&item->is_settled, memory_order_acquire);
 }
 
-static inline bool item_has_failed(const Item *item)
+static inline bool item_has_failed(const File *item)
 {
     return item_is_settled(item) && item->status != PIPEPREP_OK;
 }
 
 /* Whether this run still has to deal with it. */
-static inline bool item_is_due(const Item *item, pipeprep_kind kind)
+static inline bool item_is_due(const File *item, pipeprep_kind kind)
 {
     return item->kind == kind && item->has_output && !item->is_elsewhere && !item_is_settled(item);
 }

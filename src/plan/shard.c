@@ -40,9 +40,9 @@ static void sink_top(Load *heap, size_t count)
 
 static Share share_of(const Groups *groups, const Plan *plan, const Group *group)
 {
-    Share share = {group, plan->items.items[groups->members[group->first]].absolute};
+    Share share = {group, plan->files.items[groups->members[group->first]].absolute};
     for (size_t i = 1; i < group->count; i++) {
-        const char *name = plan->items.items[groups->members[group->first + i]].absolute;
+        const char *name = plan->files.items[groups->members[group->first + i]].absolute;
         share.name = strcmp(name, share.name) < 0 ? name : share.name;
     }
     return share;
@@ -58,7 +58,7 @@ bool pp_groups_keep_shard(const Groups *groups, Plan *plan, Error *error)
         loads[i].shard = (unsigned)i + 1;
     size_t shared = 0;
     for (size_t i = 0; ok && i < count; i++) {
-        Item *first = &plan->items.items[groups->members[groups->list.items[i].first]];
+        File *first = &plan->files.items[groups->members[groups->list.items[i].first]];
         if (first->kind == PIPEPREP_KIND_SAMPLE)
             shares[shared++] = share_of(groups, plan, &groups->list.items[i]);
         else
@@ -69,7 +69,7 @@ bool pp_groups_keep_shard(const Groups *groups, Plan *plan, Error *error)
     for (size_t i = 0; i < shared; i++) {
         const Group *group = shares[i].group;
         for (size_t k = 0; k < group->count; k++)
-            plan->items.items[groups->members[group->first + k]].is_elsewhere = loads[0].shard != plan->options->shard;
+            plan->files.items[groups->members[group->first + k]].is_elsewhere = loads[0].shard != plan->options->shard;
         loads[0].bytes += group->bytes;
         sink_top(loads, shards);
     }

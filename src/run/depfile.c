@@ -101,9 +101,9 @@ static bool is_written_to(Depfile *depfile, const char *folder)
 static void add_all_sources(Depfile *depfile)
 {
     const Plan *plan = &depfile->run->plan;
-    for (size_t i = 0; i < plan->items.count; i++)
-        if (!pp_tree_mount_of(&plan->tree, plan->items.items[i].source))
-            add_prerequisite(depfile, plan->items.items[i].source);
+    for (size_t i = 0; i < plan->files.count; i++)
+        if (!pp_tree_mount_of(&plan->tree, plan->files.items[i].source))
+            add_prerequisite(depfile, plan->files.items[i].source);
     for (size_t i = 0; i < plan->tree.mounts.count; i++)
         add_prerequisite(depfile, plan->tree.mounts.items[i].path);
 }
@@ -137,7 +137,7 @@ static bool write_group_rule(Depfile *depfile, const size_t *members, size_t cou
     size_t targets = 0;
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
-        const Item *item = &plan->items.items[members[i]];
+        const File *item = &plan->files.items[members[i]];
         if (item->has_output && !item->is_elsewhere)
             ok = pp_output_path(plan, item, &path, error) && add_target(depfile, buffer_text(&path), !targets++, error);
     }
@@ -145,15 +145,15 @@ static bool write_group_rule(Depfile *depfile, const size_t *members, size_t cou
     if (!ok || !targets)
         return ok;
     pp_append_text(&depfile->rules, ":");
-    const bool is_definition = plan->items.items[members[0]].kind == PIPEPREP_KIND_DEFINITION;
+    const bool is_definition = plan->files.items[members[0]].kind == PIPEPREP_KIND_DEFINITION;
     if (is_definition)
         add_all_sources(depfile);
     for (size_t i = 0; !is_definition && i < count; i++) {
-        const Item *item = &plan->items.items[members[i]];
+        const File *item = &plan->files.items[members[i]];
         add_prerequisite(depfile, item->source);
         for (size_t k = 0; item->use && k < item->use->instruments.count; k++)
             add_prerequisite(depfile,
-                             plan->items.items[plan->instruments.items[item->use->instruments.items[k]].item].source);
+                             plan->files.items[plan->instruments.items[item->use->instruments.items[k]].item].source);
     }
     end_rule(depfile);
     return true;

@@ -17,8 +17,8 @@ typedef struct {
 typedef struct {
     Run *run;
     const Pass *pass;
-    pthread_mutex_t lock;
-    pthread_cond_t has_job, has_room, has_ended;
+    Lock lock;
+    Condition has_job, has_room, has_ended;
 
     Job queue[QUEUE_SLOTS];
     size_t head, queued, queued_bytes, most_bytes;
@@ -38,23 +38,23 @@ static bool is_stopped(const Pipeline *pipeline)
 static Block wait_for_room(Pipeline *pipeline, uint64_t size)
 {
     Block block = {0};
-    pthread_mutex_lock(&pipeline->lock);
+    pp_lock(&pipeline->lock);
     pipeline->wake_at = pipeline->queued == QUEUE_SLOTS ? QUEUE_SLOTS / 2 : QUEUE_SLOTS - 1;
     while (pipeline->queued > pipeline->wake_at ||
            (pipeline->queued_bytes && pipeline->queued_bytes + size > pipeline->most_bytes))
-        pthread_cond_wait(&pipeline->has_room, &pipeline->lock);
+        pp_wait(&pipeline->has_room, &pipeline->lock);
     if (size && pipeline->spares) {
         block = pipeline->spare[--pipeline->spares];
         pipeline->spare_bytes -= block.capacity;
     }
-    pthread_mutex_unlock(&pipeline->lock);
+    pp_unlock(&pipeline->lock);
     return block;
 }
 
 static bool open_job(const Pipeline *pipeline, const Job *job, TreeFile *file, Error *error)
 {
     const Plan *plan = &pipeline->run->plan;
-    return pp_tree_open(&plan->tree, plan->items.items[job->item].source, file, error);
+    return pp_tree_open(&plan->tree, plan->files.items[job->item].source, file, error);
 }
 
 static void read_and_close(const Pipeline *pipeline, Job *job, TreeFile *file, Block *room, Error *error)
@@ -83,16 +83,16 @@ static Job fetch(Pipeline *pipeline, size_t item)
 
 static void count_done(const Pipeline *pipeline, size_t item)
 {
-    atomic_fetch_add(&pipeline->run->work_done, pipeline->run->plan.items.items[item].bytes);
+    atomic_fetch_add(&pipeline->run->work_done, pipeline->run->plan.files.items[item].bytes);
     atomic_fetch_add(&pipeline->run->samples_done, !pipeline->pass->is_repeat);
 }
 
 static void end_reading(Pipeline *pipeline)
 {
-    pthread_mutex_lock(&pipeline->lock);
+    pp_lock(&pipeline->lock);
     pipeline->is_reading = false;
-    pthread_cond_broadcast(&pipeline->has_job);
-    pthread_mutex_unlock(&pipeline->lock);
+    pp_wake_all(&pipeline->has_job);
+    pp_unlock(&pipeline->lock);
 }
 
 static void *read_files(void *context)
@@ -106,11 +106,11 @@ static void *read_files(void *context)
             continue;
         }
         const Job job = fetch(pipeline, item);
-        pthread_mutex_lock(&pipeline->lock);
+        pp_lock(&pipeline->lock);
         pipeline->queue[(pipeline->head + pipeline->queued++) % QUEUE_SLOTS] = job;
         pipeline->queued_bytes += job.block.capacity;
-        pthread_mutex_unlock(&pipeline->lock);
-        pthread_cond_signal(&pipeline->has_job);
+        pp_unlock(&pipeline->lock);
+        pp_wake_one(&pipeline->has_job);
     }
     end_reading(pipeline);
     return NULL;
@@ -120,14 +120,14 @@ static void *read_files(void *context)
 static bool exchange_job(Pipeline *pipeline, Job *job)
 {
     Block surplus = job->block;
-    pthread_mutex_lock(&pipeline->lock);
+    pp_lock(&pipeline->lock);
     if (surplus.data && pipeline->spares < QUEUE_SLOTS && pipeline->spare_bytes < pipeline->most_bytes) {
         pipeline->spare[pipeline->spares++] = surplus;
         pipeline->spare_bytes += surplus.capacity;
         surplus = (Block){0};
     }
     while (!pipeline->queued && pipeline->is_reading)
-        pthread_cond_wait(&pipeline->has_job, &pipeline->lock);
+        pp_wait(&pipeline->has_job, &pipeline->lock);
     const bool has_job = pipeline->queued > 0;
     if (has_job) {
         *job = pipeline->queue[pipeline->head];
@@ -136,9 +136,9 @@ static bool exchange_job(Pipeline *pipeline, Job *job)
         pipeline->queued_bytes -= job->block.capacity;
     }
     const bool wakes_reader = pipeline->queued <= pipeline->wake_at;
-    pthread_mutex_unlock(&pipeline->lock);
+    pp_unlock(&pipeline->lock);
     if (wakes_reader)
-        pthread_cond_signal(&pipeline->has_room);
+        pp_wake_one(&pipeline->has_room);
     pp_block_free(&surplus);
     return has_job;
 }
@@ -172,10 +172,10 @@ static void *work_on_files(void *context)
     pp_block_free(&own);
     pp_prepared_free(&worker.prepared);
     pp_workspace_free(&worker.workspace);
-    pthread_mutex_lock(&pipeline->lock);
+    pp_lock(&pipeline->lock);
     pipeline->workers--;
-    pthread_cond_signal(&pipeline->has_ended);
-    pthread_mutex_unlock(&pipeline->lock);
+    pp_wake_one(&pipeline->has_ended);
+    pp_unlock(&pipeline->lock);
     return NULL;
 }
 
@@ -183,11 +183,11 @@ static void deliver_until_done(Pipeline *pipeline)
 {
     for (bool done = false; !done;) {
         pp_run_tick(pipeline->run);
-        pthread_mutex_lock(&pipeline->lock);
+        pp_lock(&pipeline->lock);
         if (pipeline->workers)
             pp_wait_briefly(&pipeline->has_ended, &pipeline->lock);
         done = !pipeline->workers;
-        pthread_mutex_unlock(&pipeline->lock);
+        pp_unlock(&pipeline->lock);
     }
 }
 
@@ -220,36 +220,34 @@ bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
     const unsigned wanted = (unsigned)MIN(pp_worker_count(run), pass->items->count);
     if (!wanted)
         return true;
-    Pipeline pipeline = {.run = run,
-                         .pass = pass,
-                         .lock = PTHREAD_MUTEX_INITIALIZER,
-                         .has_job = PTHREAD_COND_INITIALIZER,
-                         .has_room = PTHREAD_COND_INITIALIZER,
-                         .has_ended = PTHREAD_COND_INITIALIZER,
-                         .most_bytes = (size_t)wanted * QUEUE_BYTES_PER_WORKER,
-                         .is_reading = true};
-    if (pass->items->count == 1 && run->plan.items.items[pass->items->items[0]].bytes <= BRIEF_FILE)
+    Pipeline pipeline = {
+        .run = run, .pass = pass, .most_bytes = (size_t)wanted * QUEUE_BYTES_PER_WORKER, .is_reading = true};
+    pp_lock_init(&pipeline.lock);
+    pp_condition_init(&pipeline.has_job);
+    pp_condition_init(&pipeline.has_room);
+    pp_condition_init(&pipeline.has_ended);
+    if (pass->items->count == 1 && run->plan.files.items[pass->items->items[0]].bytes <= BRIEF_FILE)
         return run_without_threads(&pipeline, error);
     /* The reader starts second, so that a shortage of threads leaves us with fewer workers and not without it. */
-    pthread_t reader, workers[PIPEPREP_MAX_JOBS];
-    pthread_mutex_lock(&pipeline.lock);
+    Thread reader, workers[PIPEPREP_MAX_JOBS];
+    pp_lock(&pipeline.lock);
     unsigned started = pp_thread_start(&workers[0], work_on_files, &pipeline, error);
     const bool ok = started && pp_thread_start(&reader, read_files, &pipeline, error);
     while (ok && started < wanted && pp_thread_start(&workers[started], work_on_files, &pipeline, error))
         started++;
     pipeline.workers = started;
-    pthread_mutex_unlock(&pipeline.lock);
+    pp_unlock(&pipeline.lock);
 
     if (ok) {
         deliver_until_done(&pipeline);
-        pthread_join(reader, NULL);
+        pp_thread_join(&reader);
         /* Whatever the last tick missed must not fall behind the definitions. */
         pp_run_tick(run);
     } else {
         end_reading(&pipeline);
     }
     while (started)
-        pthread_join(workers[--started], NULL);
+        pp_thread_join(&workers[--started]);
     free_spares(&pipeline);
     return ok && pp_keep_going(&run->batch->stop, error);
 }
@@ -258,8 +256,8 @@ bool pp_pipeline_run_all(Run *run, Pass pass, Error *error)
 {
     Indices due = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < run->plan.items.count; i++)
-        ok = !item_is_due(&run->plan.items.items[i], PIPEPREP_KIND_SAMPLE) || PUSH(due, i) || FAIL_MEMORY(error);
+    for (size_t i = 0; ok && i < run->plan.files.count; i++)
+        ok = !item_is_due(&run->plan.files.items[i], PIPEPREP_KIND_SAMPLE) || PUSH(due, i) || FAIL_MEMORY(error);
     pass.items = &due;
     ok = ok && pp_pipeline_run(run, &pass, error);
     free(due.items);

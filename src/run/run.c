@@ -36,8 +36,8 @@ bool pp_run_begin(Run *run, pipeprep_batch *batch, const pipeprep_batch_options 
 void pp_run_count(Run *run)
 {
     bool in_use[PLAYER_COUNT] = {false};
-    for (size_t i = 0; i < run->plan.items.count; i++) {
-        const Item *item = &run->plan.items.items[i];
+    for (size_t i = 0; i < run->plan.files.count; i++) {
+        const File *item = &run->plan.files.items[i];
         if (item_is_due(item, PIPEPREP_KIND_SAMPLE)) {
             run->progress.samples++;
             run->progress.work += item->bytes;
@@ -47,7 +47,7 @@ void pp_run_count(Run *run)
     const Plan *plan = &run->plan;
     const bool has_player = plan->converter->player_is_fixed || !plan->instruments.count;
     in_use[has_player ? plan->converter->player
-                      : pp_player_of_definition(plan->items.items[plan->instruments.items[0].item].source)] |=
+                      : pp_player_of_definition(plan->files.items[plan->instruments.items[0].item].source)] |=
         !run->progress.samples;
     for (Player player = PLAYER_NONE; player < PLAYER_COUNT; player++) {
         const size_t used = strlen(run->filters);
@@ -77,7 +77,7 @@ static void halt(Run *run, const char *path, const Error *cause)
     atomic_store(&run->batch->stop, true);
 }
 
-void pp_run_fail(Run *run, Item *item, const Error *cause)
+void pp_run_fail(Run *run, File *item, const Error *cause)
 {
     if (cause->status == PIPEPREP_ERROR_STORAGE) {
         Buffer path = {0};
@@ -118,7 +118,7 @@ static void count_result(pipeprep_progress *progress, const pipeprep_result *res
     progress->others += is_in_place && result->kind == PIPEPREP_KIND_OTHER;
 }
 
-static pipeprep_result result_of(const Item *item, const char *output)
+static pipeprep_result result_of(const File *item, const char *output)
 {
     const Warnings *warnings = item->sample ? &item->sample->warnings : &item->warnings;
     return (pipeprep_result){.source = item->is_output ? NULL : item->source,
@@ -140,7 +140,7 @@ static pipeprep_result result_of(const Item *item, const char *output)
                              .sample = item->sample};
 }
 
-static void deliver(Run *run, Item *item)
+static void deliver(Run *run, File *item)
 {
     if (item->is_delivered || item->is_elsewhere || !item_is_settled(item))
         return;
@@ -166,8 +166,8 @@ static void deliver(Run *run, Item *item)
 
 void pp_run_tick(Run *run)
 {
-    for (; run->next_sample < run->plan.items.count; run->next_sample++) {
-        Item *item = &run->plan.items.items[run->next_sample];
+    for (; run->next_sample < run->plan.files.count; run->next_sample++) {
+        File *item = &run->plan.files.items[run->next_sample];
         if (item_is_due(item, PIPEPREP_KIND_SAMPLE))
             break;
         deliver(run, item);
@@ -183,7 +183,7 @@ void pp_run_tick(Run *run)
 
 void pp_run_notice(Run *run, const char *path, const Warnings *warnings)
 {
-    Item notice = {.source = path, .kind = PIPEPREP_KIND_OTHER, .outcome = PIPEPREP_SKIPPED, .warnings = *warnings};
+    File notice = {.source = path, .kind = PIPEPREP_KIND_OTHER, .outcome = PIPEPREP_SKIPPED, .warnings = *warnings};
     const pipeprep_result result = result_of(&notice, NULL);
     if (run->options.on_result && warnings->lines.count)
         run->options.on_result(run->options.context, &result);
@@ -202,8 +202,8 @@ pipeprep_status pp_run_end(Run *run, bool ok, Error *cause, pipeprep_error *erro
 {
     /* A plan that was never finished has nothing to report but its own fault. */
     const bool started = run->filters[0] != '\0';
-    for (size_t i = 0; started && i < run->plan.items.count; i++)
-        deliver(run, &run->plan.items.items[i]);
+    for (size_t i = 0; started && i < run->plan.files.count; i++)
+        deliver(run, &run->plan.files.items[i]);
     if (started)
         pp_run_tick(run);
     ok = (ok || cause->status == PIPEPREP_ERROR_CANCELLED) && ran_to_the_end(run, cause);

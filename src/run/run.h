@@ -44,7 +44,7 @@ void pp_run_count(Run *run);
 bool pp_run_open_manifest(Run *run, Error *error);
 
 /* From any thread: fails the item, or, for a fault of the storage, halts the run. */
-void pp_run_fail(Run *run, Item *item, const Error *cause);
+void pp_run_fail(Run *run, File *item, const Error *cause);
 
 /* On the caller's thread: delivers the samples that are ready, in order, and reports progress. */
 void pp_run_tick(Run *run);

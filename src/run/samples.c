@@ -25,15 +25,15 @@ typedef struct {
     const OutputFolder *folder;
     Survey *surveys;
 
-    pthread_mutex_t lock;
+    Lock lock;
     size_t *unsurveyed; /* for each group */
     size_t held_bytes, most_held_bytes;
     LIST(Prepared *) unused; /* kept for their memory, which counts as held */
 } Conversion;
 
-static Item *item_at(const Conversion *conversion, size_t index)
+static File *item_at(const Conversion *conversion, size_t index)
 {
-    return &conversion->run->plan.items.items[index];
+    return &conversion->run->plan.files.items[index];
 }
 
 static bool may_replace(const Conversion *conversion)
@@ -49,7 +49,7 @@ static bool write_to_file(void *file, Bytes bytes, Error *error)
 typedef enum { SAME_SCALE, FIRST_SCALE, NEW_SCALE } Change;
 
 /* As the definitions that are in the output folder would find it. */
-static Change change_in_scale(const Conversion *conversion, const Item *item)
+static Change change_in_scale(const Conversion *conversion, const File *item)
 {
     Tag old;
     Error ignored;
@@ -61,7 +61,7 @@ static Change change_in_scale(const Conversion *conversion, const Item *item)
 }
 
 /* Sets definitions aside only once the new file is whole, so that a full disk leaves the old instrument playable. */
-static bool publish(const Conversion *conversion, const Item *item, OutputFile *file, bool whole, Error *error)
+static bool publish(const Conversion *conversion, const File *item, OutputFile *file, bool whole, Error *error)
 {
     const Plan *plan = &conversion->run->plan;
     const Change change = whole ? change_in_scale(conversion, item) : SAME_SCALE;
@@ -73,7 +73,7 @@ static bool publish(const Conversion *conversion, const Item *item, OutputFile *
             pp_set_definitions_aside(plan, conversion->folder, item, change == NEW_SCALE, error));
 }
 
-static void write_sample(const Conversion *conversion, Workspace *workspace, Item *item, Prepared *prepared)
+static void write_sample(const Conversion *conversion, Workspace *workspace, File *item, Prepared *prepared)
 {
     Run *run = conversion->run;
     const Recipe recipe = pp_item_recipe(&run->plan, item);
@@ -100,7 +100,7 @@ static bool survey_existing(const Conversion *conversion, Workspace *workspace, 
                             Bytes file)
 {
     const Plan *plan = &conversion->run->plan;
-    Item *item = item_at(conversion, index);
+    File *item = item_at(conversion, index);
     const Recipe recipe = pp_item_recipe(plan, item);
     Error ignored;
     Tag tag;
@@ -121,7 +121,7 @@ static bool survey_source(const Conversion *conversion, Worker *worker, size_t i
 {
     const Plan *plan = &conversion->run->plan;
     const pipeprep_batch_options *options = plan->options;
-    Item *item = item_at(conversion, index);
+    File *item = item_at(conversion, index);
     Survey *survey = &conversion->surveys[index];
     const Recipe recipe = pp_item_recipe(plan, item);
     const bool guards_recordings = options->force ? plan->output_is_among_sources : options->update;
@@ -171,12 +171,12 @@ static void release(Conversion *conversion, Survey *survey)
 {
     if (!survey->held)
         return;
-    pthread_mutex_lock(&conversion->lock);
+    pp_lock(&conversion->lock);
     if (!PUSH(conversion->unused, survey->held)) {
         conversion->held_bytes -= survey->held->audio.capacity;
         discard(survey->held);
     }
-    pthread_mutex_unlock(&conversion->lock);
+    pp_unlock(&conversion->lock);
     survey->held = NULL;
 }
 
@@ -186,7 +186,7 @@ static void finish_group(Conversion *conversion, Worker *worker, const Group *gr
     const size_t *members = conversion->groups->members + group->first;
     double peak = 0, least = 0;
     for (size_t i = 0; i < group->count; i++) {
-        const Item *item = item_at(conversion, members[i]);
+        const File *item = item_at(conversion, members[i]);
         const Survey *survey = &conversion->surveys[members[i]];
         if (!item_is_settled(item) && !(survey->flags & TAG_PLACEHOLDER)) {
             peak = fmax(peak, survey->peak);
@@ -194,7 +194,7 @@ static void finish_group(Conversion *conversion, Worker *worker, const Group *gr
         }
     }
     for (size_t i = 0; i < group->count && !atomic_load(conversion->run->plan.stop); i++) {
-        Item *item = item_at(conversion, members[i]);
+        File *item = item_at(conversion, members[i]);
         Survey *survey = &conversion->surveys[members[i]];
         if (item_is_settled(item))
             continue;
@@ -220,11 +220,11 @@ static void first_pass(void *context, Worker *worker, size_t index, const Bytes 
     if (!ok)
         pp_run_fail(conversion->run, item_at(conversion, index), error);
 
-    pthread_mutex_lock(&conversion->lock);
+    pp_lock(&conversion->lock);
     const bool is_last = --conversion->unsurveyed[group_index] == 0;
     if (ok && !is_last && survey->existing_scale == 0)
         survey->held = hold(conversion, worker, group);
-    pthread_mutex_unlock(&conversion->lock);
+    pp_unlock(&conversion->lock);
     if (is_last)
         finish_group(conversion, worker, group, index);
 }
@@ -243,7 +243,7 @@ static bool needs_reading(void *context, size_t index)
 {
     const Conversion *conversion = context;
     Run *run = conversion->run;
-    Item *item = item_at(conversion, index);
+    File *item = item_at(conversion, index);
     const bool is_listing = !conversion->folder && (!run->options.update || run->options.force);
     if (!is_listing && conversion->groups->list.items[conversion->groups->group_of[index]].count > 1)
         return true;
@@ -262,7 +262,7 @@ static bool needs_reading(void *context, size_t index)
 static bool run_passes(Conversion *conversion, Indices *order, Error *error)
 {
     Run *run = conversion->run;
-    const size_t count = run->plan.items.count, *members = conversion->groups->members;
+    const size_t count = run->plan.files.count, *members = conversion->groups->members;
     for (size_t i = 0; i < count; i++) {
         if (!item_is_due(item_at(conversion, members[i]), PIPEPREP_KIND_SAMPLE))
             continue;
@@ -294,14 +294,14 @@ bool pp_convert_samples(Run *run, const Groups *groups, const OutputFolder *fold
     Conversion conversion = {.run = run,
                              .groups = groups,
                              .folder = folder,
-                             .surveys = calloc(run->plan.items.count + 1, sizeof(Survey)),
-                             .lock = PTHREAD_MUTEX_INITIALIZER,
+                             .surveys = calloc(run->plan.files.count + 1, sizeof(Survey)),
                              .unsurveyed = calloc(groups->list.count + 1, sizeof(size_t)),
                              .most_held_bytes = (size_t)pp_worker_count(run) * HELD_BYTES_PER_WORKER};
+    pp_lock_init(&conversion.lock);
     Indices order = {0};
     const bool ok =
         ((conversion.surveys && conversion.unsurveyed) || FAIL_MEMORY(error)) && run_passes(&conversion, &order, error);
-    for (size_t i = 0; conversion.surveys && i < run->plan.items.count; i++)
+    for (size_t i = 0; conversion.surveys && i < run->plan.files.count; i++)
         discard(conversion.surveys[i].held);
     for (size_t i = 0; i < conversion.unused.count; i++)
         discard(conversion.unused.items[i]);

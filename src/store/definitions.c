@@ -7,7 +7,7 @@
 enum { MOST_REWRITES = 100 };
 
 /* Shards on different machines may use different instruction sets, which changes no level. */
-static bool has_our_settings(const Plan *plan, const Item *item, const Tag *tag)
+static bool has_our_settings(const Plan *plan, const File *item, const Tag *tag)
 {
     const Recipe recipe = pp_item_recipe(plan, item);
     Tag ours = pp_recipe_tag(&recipe);
@@ -18,7 +18,7 @@ static bool has_our_settings(const Plan *plan, const Item *item, const Tag *tag)
 /* Sets `scale` to 0 for a placeholder. Each file is read once: `known` has 0 for those that have not been. */
 static bool scale_on_disk(const Plan *plan, size_t index, bool ours_only, double *known, double *scale, Error *error)
 {
-    const Item *item = &plan->items.items[index];
+    const File *item = &plan->files.items[index];
     if (known[index] == 0) {
         Tag tag;
         if (!(item->has_output || FAIL(error, PIPEPREP_ERROR_FILE, "it is missing")) ||
@@ -37,7 +37,7 @@ static bool scale_on_disk(const Plan *plan, size_t index, bool ours_only, double
 static bool read_scales(const Plan *plan, const Instrument *instrument, bool ours_only, double *scales, Error *error)
 {
     const Definition *definition = &instrument->definition;
-    double *known = calloc(plan->items.count, sizeof *known);
+    double *known = calloc(plan->files.count, sizeof *known);
     bool ok = known || FAIL_MEMORY(error);
     for (size_t i = 0; ok && i < definition->references.count; i++) {
         const Reference *reference = &definition->references.items[i];
@@ -86,7 +86,7 @@ static SampleCount count_samples(const Plan *plan, const Instrument *instrument)
     for (size_t i = 0; i < instrument->definition.references.count; i++) {
         if (instrument->definition.references.items[i].voice == NOT_FOUND || instrument->targets[i] == NOT_FOUND)
             continue;
-        const Item *sample = &plan->items.items[instrument->targets[i]];
+        const File *sample = &plan->files.items[instrument->targets[i]];
         count.in_all++;
         count.here += !sample->is_elsewhere;
         count.failed += item_has_failed(sample);
@@ -99,14 +99,14 @@ static SampleCount count_samples(const Plan *plan, const Instrument *instrument)
  * to finish succeeds. */
 static bool is_ours(Plan *plan, const Instrument *instrument)
 {
-    Item *item = &plan->items.items[instrument->item];
+    File *item = &plan->files.items[instrument->item];
     if (item_is_settled(item))
         return false;
     const SampleCount count = count_samples(plan, instrument);
     item->is_elsewhere = count.in_all ? !count.here : item->is_elsewhere;
     item->is_elsewhere = item->is_elsewhere && !pp_was_set_aside(plan, instrument->item);
     if (instrument->settings_item != NOT_FOUND)
-        plan->items.items[instrument->settings_item].is_elsewhere = item->is_elsewhere;
+        plan->files.items[instrument->settings_item].is_elsewhere = item->is_elsewhere;
     return !item->is_elsewhere;
 }
 
@@ -114,20 +114,20 @@ static void hold_back(Plan *plan, const Instrument *instrument, const char *obst
 {
     pp_set_error(error, PIPEPREP_ERROR_EXISTS, "%s, so its samples are left as they are; use --update or --force",
                  obstacle);
-    pp_item_reject(&plan->items.items[instrument->item], PIPEPREP_FAILED, error);
+    pp_item_reject(&plan->files.items[instrument->item], PIPEPREP_FAILED, error);
     for (size_t i = 0; i < instrument->definition.references.count; i++)
-        if (instrument->targets[i] != NOT_FOUND && !item_is_settled(&plan->items.items[instrument->targets[i]]))
-            pp_item_settle(&plan->items.items[instrument->targets[i]], PIPEPREP_SKIPPED);
+        if (instrument->targets[i] != NOT_FOUND && !item_is_settled(&plan->files.items[instrument->targets[i]]))
+            pp_item_settle(&plan->files.items[instrument->targets[i]], PIPEPREP_SKIPPED);
 }
 
 /* Sets `name` to that of the saved settings beside an organ's output, or leaves it empty if there are none. */
-static bool find_settings(const Plan *plan, const Item *definition, Buffer *name, Error *error)
+static bool find_settings(const Plan *plan, const File *definition, Buffer *name, Error *error)
 {
     const char *organ = definition->relative;
     FileKind kind = FILE_MISSING;
     pp_append_format(name, "%.*s.cmb", (int)(pp_path_extension(organ) - organ), organ);
     const bool ok =
-        buffer_ok(name, error) && pp_existing_kind(plan, &(Item){.relative = buffer_text(name)}, &kind, error);
+        buffer_ok(name, error) && pp_existing_kind(plan, &(File){.relative = buffer_text(name)}, &kind, error);
     if (kind == FILE_MISSING || !pp_path_has_extension(organ, ".organ"))
         pp_buffer_truncate(name, 0);
     return ok;
@@ -139,7 +139,7 @@ bool pp_check_definitions_absent(Run *run, Error *error)
     bool ok = true;
     for (size_t k = 0; ok && k < plan->instruments.count && !run->options.force && !run->options.update; k++) {
         const Instrument *instrument = &plan->instruments.items[k];
-        const Item *definition = &plan->items.items[instrument->item];
+        const File *definition = &plan->files.items[instrument->item];
         FileKind kind = FILE_MISSING;
         Buffer settings = {0};
         ok = !is_ours(plan, instrument) ||
@@ -152,7 +152,7 @@ bool pp_check_definitions_absent(Run *run, Error *error)
     return ok;
 }
 
-static bool save(const Plan *plan, const OutputFolder *folder, Item *item, const Buffer *text, Error *error)
+static bool save(const Plan *plan, const OutputFolder *folder, File *item, const Buffer *text, Error *error)
 {
     const Bytes content = buffer_bytes(text);
     bool is_current;
@@ -173,7 +173,7 @@ static bool save(const Plan *plan, const OutputFolder *folder, Item *item, const
 }
 
 /* Settings that someone saved in the output folder stay while their definition does, or comes back as it was. */
-static bool retire_settings(const Plan *plan, const OutputFolder *folder, Item *organ, const Buffer *text, Error *error)
+static bool retire_settings(const Plan *plan, const OutputFolder *folder, File *organ, const Buffer *text, Error *error)
 {
     const Bytes content = buffer_bytes(text);
     Buffer settings = {0}, old = {0};
@@ -183,7 +183,7 @@ static bool retire_settings(const Plan *plan, const OutputFolder *folder, Item *
     bool ok = buffer_ok(&old, error) && find_settings(plan, organ, &settings, error) &&
               (!settings.size ||
                (pp_existing_kind(plan, organ, &kind, error) &&
-                pp_existing_matches(plan, &(Item){.relative = buffer_text(&old)}, &content, &is_as_it_was, error)));
+                pp_existing_matches(plan, &(File){.relative = buffer_text(&old)}, &content, &is_as_it_was, error)));
     if (ok && kind == FILE_MISSING && !is_as_it_was) {
         ok = pp_set_aside(folder, buffer_text(&settings), error);
         pp_warn(&organ->warnings,
@@ -198,14 +198,14 @@ static bool save_settings(Plan *plan, const OutputFolder *folder, const Instrume
                           const InstrumentText *text, Error *error)
 {
     if (instrument->settings_item != NOT_FOUND)
-        return save(plan, folder, &plan->items.items[instrument->settings_item], &text->settings, error);
-    return !folder || retire_settings(plan, folder, &plan->items.items[instrument->item], &text->definition, error);
+        return save(plan, folder, &plan->files.items[instrument->settings_item], &text->settings, error);
+    return !folder || retire_settings(plan, folder, &plan->files.items[instrument->item], &text->definition, error);
 }
 
 /* Another shard may replace a sample at any moment, so a shard looks again after each thing that it does. */
 static bool write_instrument(Plan *plan, const OutputFolder *folder, const Instrument *instrument, Error *error)
 {
-    Item *item = &plan->items.items[instrument->item];
+    File *item = &plan->files.items[instrument->item];
     const bool is_sharded = plan->options->shard_count > 1;
     bool has_saved = false;
     for (unsigned attempt = 0; attempt < MOST_REWRITES; attempt++) {
@@ -233,7 +233,7 @@ void pp_write_definitions(Run *run, const OutputFolder *folder)
     Plan *plan = &run->plan;
     for (size_t k = 0; k < plan->instruments.count && !atomic_load(plan->stop); k++) {
         const Instrument *instrument = &plan->instruments.items[k];
-        Item *item = &plan->items.items[instrument->item];
+        File *item = &plan->files.items[instrument->item];
         if (!is_ours(plan, instrument))
             continue;
         Error error;
@@ -245,7 +245,7 @@ void pp_write_definitions(Run *run, const OutputFolder *folder)
             continue;
         }
         if (instrument->settings_item != NOT_FOUND) {
-            Item *settings = &plan->items.items[instrument->settings_item];
+            File *settings = &plan->files.items[instrument->settings_item];
             pp_item_settle(settings,
                            count.planned || item->outcome == PIPEPREP_SKIPPED ? item->outcome : settings->outcome);
         }

@@ -4,7 +4,7 @@
 
 enum { PIECE = 1 << 15, BITS_AT = 34, PLAIN_HEADER = 44 };
 
-bool pp_existing_kind(const Plan *plan, const Item *item, FileKind *kind, Error *error)
+bool pp_existing_kind(const Plan *plan, const File *item, FileKind *kind, Error *error)
 {
     Buffer path = {0};
     const bool ok = pp_output_path(plan, item, &path, error);
@@ -13,7 +13,7 @@ bool pp_existing_kind(const Plan *plan, const Item *item, FileKind *kind, Error 
     return ok;
 }
 
-static bool open_output(const Plan *plan, const Item *item, InputFile *file, Error *error)
+static bool open_output(const Plan *plan, const File *item, InputFile *file, Error *error)
 {
     Buffer path = {0};
     const bool ok = pp_output_path(plan, item, &path, error) && pp_input_open(file, buffer_text(&path), error);
@@ -21,7 +21,7 @@ static bool open_output(const Plan *plan, const Item *item, InputFile *file, Err
     return ok;
 }
 
-bool pp_existing_tag(const Plan *plan, const Item *item, Tag *tag, Error *error)
+bool pp_existing_tag(const Plan *plan, const File *item, Tag *tag, Error *error)
 {
     InputFile file;
     if (!open_output(plan, item, &file, error))
@@ -34,7 +34,7 @@ bool pp_existing_tag(const Plan *plan, const Item *item, Tag *tag, Error *error)
     return ok;
 }
 
-bool pp_existing_read(const Plan *plan, const Item *item, Block *room, Bytes *file, Error *error)
+bool pp_existing_read(const Plan *plan, const File *item, Block *room, Bytes *file, Error *error)
 {
     Buffer path = {0};
     FileId id;
@@ -58,7 +58,7 @@ static bool is_damaged_output(Bytes file)
                             bytes_have(file, (size_t)at, "pp") || bytes_have(file, (size_t)at + 2, "sc"));
 }
 
-bool pp_existing_is_expendable(const Plan *plan, const Item *item, Bytes source, Block *room, Error *error)
+bool pp_existing_is_expendable(const Plan *plan, const File *item, Bytes source, Block *room, Error *error)
 {
     Tag tag;
     Bytes file;
@@ -73,7 +73,7 @@ bool pp_existing_is_expendable(const Plan *plan, const Item *item, Bytes source,
                                               : "only --force replaces it");
 }
 
-bool pp_existing_open(const Plan *plan, Item *item, Bytes file, Source *output, Tag *tag, Error *error)
+bool pp_existing_open(const Plan *plan, File *item, Bytes file, Source *output, Tag *tag, Error *error)
 {
     *output = (Source){0};
     if (!pp_check_output(plan->converter->kernels, file, tag, error) ||
@@ -101,7 +101,7 @@ static bool compare(const Plan *plan, const InputFile *output, const Bytes *cont
     return same;
 }
 
-bool pp_existing_matches(const Plan *plan, const Item *item, const Bytes *content, bool *matches, Error *error)
+bool pp_existing_matches(const Plan *plan, const File *item, const Bytes *content, bool *matches, Error *error)
 {
     InputFile output;
     TreeFile source = {.plain.descriptor = -1};

@@ -11,14 +11,14 @@ bool pp_set_aside(const OutputFolder *folder, const char *relative, Error *error
     return ok;
 }
 
-bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, bool is_rescaled,
+bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const File *sample, bool is_rescaled,
                               Error *error)
 {
     bool ok = true;
     /* These may have appeared since the run began, written by another shard. */
     for (size_t i = 0; ok && sample->use && i < sample->use->instruments.count; i++) {
         const Instrument *instrument = &plan->instruments.items[sample->use->instruments.items[i]];
-        ok = pp_set_aside(folder, plan->items.items[instrument->item].relative, error);
+        ok = pp_set_aside(folder, plan->files.items[instrument->item].relative, error);
     }
     for (size_t i = 0; ok && i < sample->residents.count; i++) {
         Resident *resident = &plan->residents.items[sample->residents.items[i]];
@@ -45,7 +45,7 @@ bool pp_report_outdated(Run *run, Error *error)
         const Resident *resident = &run->plan.residents.items[i];
         const bool is_set_aside = atomic_load(&resident->is_set_aside);
         if (!(is_set_aside || atomic_load(&resident->is_doubtful)) ||
-            (resident->successor != NOT_FOUND && !item_has_failed(&run->plan.items.items[resident->successor])))
+            (resident->successor != NOT_FOUND && !item_has_failed(&run->plan.files.items[resident->successor])))
             continue;
         Warnings warnings = {0};
         pp_warn(&warnings, "%s",

@@ -13,7 +13,7 @@ bool pp_set_aside(const OutputFolder *folder, const char *relative, Error *error
 /* From any thread, before a sample is published. Sets aside the run's own definitions that name it, and, if it
  * `is_rescaled` from an earlier output, all others. Those are otherwise only doubted: they may be someone's own work.
  */
-bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const Item *sample, bool is_rescaled,
+bool pp_set_definitions_aside(const Plan *plan, const OutputFolder *folder, const File *sample, bool is_rescaled,
                               Error *error);
 
 /* Whether this run has set aside an earlier output of the item. */

@@ -17,12 +17,12 @@ typedef struct {
 static bool map_outputs(Search *search)
 {
     const Plan *plan = search->plan;
-    for (size_t i = 0; i < plan->items.count; i++) {
-        if (!plan->items.items[i].has_output)
+    for (size_t i = 0; i < plan->files.count; i++) {
+        if (!plan->files.items[i].has_output)
             continue;
         Buffer path = {0};
         pp_append(&path, buffer_bytes(&search->top));
-        pp_path_push(&path, bytes_of(plan->items.items[i].relative));
+        pp_path_push(&path, bytes_of(plan->files.items[i].relative));
         const char *kept = pp_arena_adopt(&search->arena, &path);
         if (!kept || !pp_map_put(&search->outputs, bytes_of(kept), i))
             return FAIL_MEMORY(search->error);
@@ -36,7 +36,7 @@ static bool map_outputs(Search *search)
 static bool add_unless_source(Search *search, const char *path, FileId id)
 {
     for (size_t i = 0; i < search->plan->instruments.count; i++)
-        if (same_file(id, search->plan->items.items[search->plan->instruments.items[i].item].id))
+        if (same_file(id, search->plan->files.items[search->plan->instruments.items[i].item].id))
             return true;
     return PUSH(search->found, path) || FAIL_MEMORY(search->error);
 }
@@ -77,7 +77,7 @@ static bool search_above(Search *search)
 static bool add_resident(Search *search, const Plan *theirs, const Instrument *instrument)
 {
     Plan *plan = search->plan;
-    const char *path = pp_arena_copy(&plan->arena, bytes_of(theirs->items.items[instrument->item].absolute));
+    const char *path = pp_arena_copy(&plan->arena, bytes_of(theirs->files.items[instrument->item].absolute));
     const size_t index = plan->residents.count;
     if (!path || !PUSH(plan->residents, (Resident){.path = path,
                                                    .relative = pp_path_below(path, buffer_bytes(&search->top)),
@@ -87,8 +87,8 @@ static bool add_resident(Search *search, const Plan *theirs, const Instrument *i
         const size_t target = instrument->targets[i];
         const size_t ours = instrument->definition.references.items[i].voice == NOT_FOUND || target == NOT_FOUND
                                 ? NOT_FOUND
-                                : pp_map_get(&search->outputs, bytes_of(theirs->items.items[target].absolute));
-        Indices *named_by = ours == NOT_FOUND ? NULL : &plan->items.items[ours].residents;
+                                : pp_map_get(&search->outputs, bytes_of(theirs->files.items[target].absolute));
+        Indices *named_by = ours == NOT_FOUND ? NULL : &plan->files.items[ours].residents;
         if (named_by && !(named_by->count && named_by->items[named_by->count - 1] == index) && !PUSH(*named_by, index))
             return FAIL_MEMORY(search->error);
     }
@@ -102,7 +102,7 @@ static bool read_found(Search *search)
     Plan theirs = {.options = &options, .converter = search->plan->converter, .stop = search->plan->stop};
     bool ok = pp_plan_build(&theirs, &search->found, search->error);
     for (size_t i = 0; ok && i < theirs.instruments.count; i++)
-        ok = item_is_settled(&theirs.items.items[theirs.instruments.items[i].item]) ||
+        ok = item_is_settled(&theirs.files.items[theirs.instruments.items[i].item]) ||
              add_resident(search, &theirs, &theirs.instruments.items[i]);
     pp_plan_free(&theirs);
     return ok;

@@ -3,12 +3,11 @@
 #include "audio/read/sndfile_decoder.h"
 
 #include "audio/read/cursor.h"
+#include "os/thread.h"
+
 #include <sndfile.h>
 
 enum { FRAMES_PER_READ = 16384 };
-
-/* Opening writes process-wide state, the error among it. */
-static pthread_mutex_t open_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static sf_count_t length_of(void *cursor)
 {
@@ -70,11 +69,12 @@ static SNDFILE *open_decoder(const Source *source, Cursor *cursor, SF_INFO *info
     if (raw_format(source))
         *info = (SF_INFO){
             .samplerate = (int)source->rate, .channels = (int)source->pcm.channels, .format = raw_format(source)};
-    pthread_mutex_lock(&open_lock);
+    /* Opening writes process-wide state, the error among it. */
+    pp_lock_process();
     SNDFILE *decoder = sf_open_virtual(&io, SFM_READ, info, cursor);
     if (!decoder)
         pp_set_error(error, PIPEPREP_ERROR_FORMAT, "cannot decode the audio: %s", sf_strerror(NULL));
-    pthread_mutex_unlock(&open_lock);
+    pp_unlock_process();
     return decoder;
 }
 

@@ -3,7 +3,6 @@
 #include "base/bytes.h"
 
 #include <sched.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <time.h>
@@ -95,24 +94,4 @@ unsigned pp_cpu_count(void)
 #endif
     const long online = sysconf(_SC_NPROCESSORS_ONLN);
     return online > 0 ? (unsigned)online : 1;
-}
-
-bool pp_thread_start(pthread_t *thread, void *(*run)(void *), void *argument, Error *error)
-{
-    sigset_t all, previous;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &previous);
-    const int code = pthread_create(thread, NULL, run, argument);
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    return code == 0 || FAIL_SYSTEM(error, PIPEPREP_ERROR_THREAD, code, "cannot start a thread");
-}
-
-void pp_wait_briefly(pthread_cond_t *condition, pthread_mutex_t *mutex)
-{
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_nsec += NANOSECONDS / 20;
-    deadline.tv_sec += deadline.tv_nsec / NANOSECONDS;
-    deadline.tv_nsec %= NANOSECONDS;
-    pthread_cond_timedwait(condition, mutex, &deadline);
 }
