@@ -13,6 +13,7 @@ library_dependencies = [
   dependency('wavpack', version: '>= 5.0'),
   libzip,
   dependency('zlib'),
+  dependency('libutf8proc'),
 ]
 
 # Only the wide convolutions may fuse a multiply with an add. All else must round alike on every processor.
@@ -64,7 +65,7 @@ import('pkgconfig').generate(
   name: 'pipeprep',
   description: 'Prepares pipe-organ sample sets for playback',
   libraries: ['-L${libdir}', '-lpipeprep'],
-  libraries_private: ['-lsndfile', '-lwavpack', '-lzip', '-lz', '-lm', '-pthread'],
+  libraries_private: ['-lsndfile', '-lwavpack', '-lzip', '-lz', '-lutf8proc', '-lm', '-pthread'],
 )
 
 subdir('cli')

@@ -3,6 +3,7 @@
 #include <locale.h>
 #include <math.h>
 #include <stdlib.h>
+#include <utf8proc.h>
 
 static bool is_surrogate(uint32_t code)
 {
@@ -179,6 +180,56 @@ void pp_append_folded(Buffer *out, Bytes text)
         pp_append_utf8(out, lower_case(code));
         text = bytes_from(text, MAX(length, 1));
     }
+}
+
+static size_t well_formed_length(Bytes text)
+{
+    size_t length = 0;
+    while (length < text.size) {
+        uint32_t code;
+        const size_t next = pp_utf8_next(bytes_from(text, length), &code);
+        if (next == 0)
+            break;
+        length += next;
+    }
+    return length;
+}
+
+static void append_mapped(Buffer *out, Bytes text, utf8proc_option_t options)
+{
+    while (text.size) {
+        const size_t length = well_formed_length(text);
+        if (length == 0) {
+            pp_append_byte(out, text.data[0]);
+            text = bytes_from(text, 1);
+            continue;
+        }
+
+        utf8proc_uint8_t *mapped = NULL;
+        const utf8proc_ssize_t size = utf8proc_map(text.data, (utf8proc_ssize_t)length, &mapped, options);
+        if (size < 0) {
+            out->failed = true;
+            return;
+        }
+        pp_append(out, (Bytes){mapped, (size_t)size});
+        free(mapped);
+        text = bytes_from(text, length);
+    }
+}
+
+void pp_append_case_folded(Buffer *out, Bytes text)
+{
+    append_mapped(out, text, UTF8PROC_CASEFOLD);
+}
+
+void pp_append_composed(Buffer *out, Bytes text)
+{
+    append_mapped(out, text, UTF8PROC_COMPOSE);
+}
+
+void pp_append_caseless(Buffer *out, Bytes text)
+{
+    append_mapped(out, text, UTF8PROC_CASEFOLD | UTF8PROC_COMPOSE);
 }
 
 bool pp_parse_number(Bytes text, double *value)

@@ -34,6 +34,15 @@ bool pp_equal_folded(Bytes text, const char *other);
 /* Appends in lower case, for the Latin, Greek and Cyrillic alphabets. */
 void pp_append_folded(Buffer *out, Bytes text);
 
+/* Two spellings of a name give the same bytes if they differ only in letter case, by Unicode's full folding.
+ * Bytes that are not UTF-8 pass as they are. */
+void pp_append_case_folded(Buffer *out, Bytes text);
+
+/* The same for spellings that differ only in how accents are composed: appends the form NFC. To ignore both, use
+ * pp_append_caseless(), since folding can undo the composing. */
+void pp_append_composed(Buffer *out, Bytes text);
+void pp_append_caseless(Buffer *out, Bytes text);
+
 /* A finite decimal number with a point or a comma, and nothing else. The program's locale plays no part. */
 bool pp_parse_number(Bytes text, double *value);
 

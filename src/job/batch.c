@@ -96,7 +96,7 @@ static void load(void *context, Worker *worker, size_t index, const Bytes *file,
 {
     Run *run = context;
     File *item = &run->plan.files.items[index];
-    const Recipe recipe = pp_item_recipe(&run->plan, item);
+    const Recipe recipe = pp_file_recipe(&run->plan, item);
     hand_over(run, item,
               file ? pp_sample_convert(&recipe, &worker->workspace, &worker->prepared, *file, item->id, error) : NULL,
               error);

@@ -57,14 +57,12 @@ static bool open_outputs(Run *run, OutputFolder *folder, Error *error)
     return FAIL_AT(error, "%s", run->options.output);
 }
 
-static bool convert(Run *run, Groups *groups, OutputFolder *opened, Error *error)
+static bool convert(Run *run, OutputFolder *opened, Error *error)
 {
     const pipeprep_batch_options *options = &run->options;
     const OutputFolder *folder = options->dry_run ? NULL : opened;
-    const bool is_sharded = options->shard_count > 1;
-    if (!pp_protect_sources(&run->plan, &run->batch->also_read, error) ||
-        !pp_groups_build(groups, &run->plan, folder || is_sharded || options->update, error) ||
-        (is_sharded && !pp_groups_keep_shard(groups, &run->plan, error)) || !pp_check_definitions_absent(run, error) ||
+    const Groups *groups = &run->plan.groups;
+    if (!pp_protect_sources(&run->plan, &run->batch->also_read, error) || !pp_check_definitions_absent(run, error) ||
         (folder && !(pp_find_residents(&run->plan, error) && open_outputs(run, opened, error))))
         return false;
     pp_run_count(run);
@@ -81,14 +79,12 @@ pipeprep_status pipeprep_batch_convert(pipeprep_batch *batch, const pipeprep_bat
 {
     Error cause, closing;
     Run run;
-    Groups groups = {0};
     OutputFolder folder = {.descriptor = -1};
-    bool ok = pp_run_begin(&run, batch, options, true, &cause) && convert(&run, &groups, &folder, &cause);
+    bool ok = pp_run_begin(&run, batch, options, true, &cause) && convert(&run, &folder, &cause);
     folder.sync &= ok;
     if (!pp_output_folder_close(&folder, &closing)) {
         cause = closing;
         ok = FAIL_AT(&cause, "%s", run.options.output);
     }
-    pp_groups_free(&groups);
     return pp_run_end(&run, ok, &cause, error);
 }

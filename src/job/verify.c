@@ -1,5 +1,6 @@
 /* Checks an output folder by its checksums and, given the sources, against them. */
 #include "base/path.h"
+#include "plan/build.h"
 #include "plan/gather.h"
 #include "run/pipeline.h"
 #include "sample/measure.h"
@@ -76,7 +77,7 @@ static bool measure(Run *run, Worker *worker, File *item, const Recipe *recipe, 
 static bool compare_with_source(Run *run, Worker *worker, File *item, Bytes file, Source *output, const Tag *tag,
                                 Error *error)
 {
-    Recipe recipe = pp_item_recipe(&run->plan, item);
+    Recipe recipe = pp_file_recipe(&run->plan, item);
     recipe.limit = tag->limit;
     Source source;
     Warnings ignored = {0}; /* these were given when it was converted */
@@ -150,7 +151,7 @@ static void verify_instrument(Run *run, const Instrument *instrument)
 static bool pass_over_copied_audio(Plan *plan, Error *error)
 {
     const pipeprep_batch_options options = {.size = sizeof options};
-    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop};
+    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop, .needs_no_groups = true};
     Strings found = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < plan->files.count; i++)

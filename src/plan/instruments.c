@@ -84,7 +84,7 @@ static bool parse_settings(Loader *loader, Instrument *instrument, Error *error)
     pp_buffer_free(&raw);
     if (ok) {
         item->kind = PIPEPREP_KIND_DEFINITION;
-        return true;
+        return PUSH(instrument->settings_items, instrument->settings_item) || FAIL_MEMORY(error);
     }
     /* The organ plays at the right level without settings that we do not understand. */
     pp_warn(&item->warnings, "%s", error->message);

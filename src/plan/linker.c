@@ -201,6 +201,25 @@ static bool bound_scales(Linker *linker, const Instrument *instrument, Error *er
     return true;
 }
 
+static bool list_samples(Instrument *instrument, size_t file_count, Error *error)
+{
+    bool *is_listed = calloc(file_count, sizeof *is_listed);
+    if (!is_listed)
+        return FAIL_MEMORY(error);
+
+    bool ok = true;
+    for (size_t i = 0; ok && i < instrument->definition.references.count; i++) {
+        const size_t target = instrument->targets[i];
+        if (instrument->definition.references.items[i].voice == NOT_FOUND || target == NOT_FOUND || is_listed[target])
+            continue;
+        is_listed[target] = true;
+        ok = PUSH(instrument->samples, target);
+    }
+
+    free(is_listed);
+    return ok || FAIL_MEMORY(error);
+}
+
 bool pp_link_instrument(Linker *linker, size_t instrument_index, Error *error)
 {
     Plan *plan = linker->plan;
@@ -216,7 +235,9 @@ bool pp_link_instrument(Linker *linker, size_t instrument_index, Error *error)
         ok = link_reference(linker, instrument_index, i, error);
     if (!ok && !is_fatal(error))
         pp_item_reject(item_at(linker, instrument->item), PIPEPREP_FAILED, error);
-    return ok ? bound_scales(linker, instrument, error) : !is_fatal(error);
+    if (!ok)
+        return !is_fatal(error);
+    return bound_scales(linker, instrument, error) && list_samples(instrument, plan->files.count, error);
 }
 
 void pp_linker_free(Linker *linker)

@@ -1,9 +1,11 @@
 sources += files(
+  'build.c',
   'gather.c',
-  'groups.c',
   'instruments.c',
   'linker.c',
   'naming.c',
   'plan.c',
+  'rewrite.c',
   'shard.c',
+  'ties.c',
 )

@@ -1,17 +1,6 @@
 #include "plan/plan.h"
 
 #include "base/path.h"
-#include "plan/gather.h"
-#include "plan/instruments.h"
-#include "plan/naming.h"
-
-bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error)
-{
-    if (!pp_real_path("", &plan->current_folder))
-        return buffer_ok(&plan->current_folder, error) && FAIL_USAGE(error, "cannot find the current folder");
-    return pp_gather(plan, inputs, error) && pp_plan_instruments(plan, error) &&
-           (!plan->options->output || pp_name_outputs(plan, error));
-}
 
 static void free_item(File *item)
 {
@@ -33,11 +22,14 @@ void pp_plan_free(Plan *plan)
     for (size_t i = 0; i < plan->instruments.count; i++) {
         pp_definition_free(&plan->instruments.items[i].definition);
         pp_definition_free(&plan->instruments.items[i].settings);
+        free(plan->instruments.items[i].settings_items.items);
+        free(plan->instruments.items[i].samples.items);
     }
     free(plan->files.items);
     free(plan->instruments.items);
     free(plan->residents.items);
     free(plan->folders.items);
+    groups_free(&plan->groups);
     pp_map_free(&plan->by_absolute);
     pp_buffer_free(&plan->current_folder);
     pp_tree_free(&plan->tree);
@@ -110,7 +102,7 @@ Player pp_player_of_definition(const char *path)
     return pp_path_has_extension(path, ".sfz") ? PLAYER_CUBIC : PLAYER_GRANDORGUE;
 }
 
-Recipe pp_item_recipe(const Plan *plan, const File *item)
+Recipe pp_file_recipe(const Plan *plan, const File *item)
 {
     Recipe recipe = pp_default_recipe(plan->converter);
     recipe.player = item->player;

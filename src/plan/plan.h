@@ -7,6 +7,7 @@
 
 #include "files/tree.h"
 #include "instrument/definition.h"
+#include "plan/groups.h"
 #include "sample/sample.h"
 
 #include <pipeprep/batch.h>
@@ -27,11 +28,12 @@ typedef struct {
     FileId id;
     pipeprep_kind kind;
     Player player;
-    Use *use;          /* NULL for a file that no definition names */
-    Indices residents; /* those that name its output */
-    bool has_output;   /* false for a file that is only read, or is left out */
-    bool is_elsewhere; /* another shard's */
-    bool is_output;    /* found in the folder being verified: `source` is the output itself */
+    Use *use;              /* NULL for a file that no definition names */
+    Indices residents;     /* those that name its output */
+    bool has_output;       /* false for a file that is only read, or is left out */
+    bool is_elsewhere;     /* another shard's */
+    bool is_unnamed_audio; /* lies in an instrument's folder, but no definition names it, so it is only copied */
+    bool is_output;        /* found in the folder being verified: `source` is the output itself */
 
     /* The result. One thread at a time fills it, and setting `is_settled` hands it to the caller's thread. */
     atomic_bool is_settled;
@@ -48,6 +50,8 @@ typedef struct {
 
 typedef struct {
     size_t item, settings_item; /* the latter is NOT_FOUND without a .cmb */
+    Indices settings_items;     /* the .cmb files that hold this organ's gains */
+    Indices samples;            /* the files whose scale it takes up, each once. Some may have failed in planning. */
     Definition definition, settings;
     size_t *targets;    /* for each reference, its item, or NOT_FOUND */
     const char **paths; /* for each reference, NULL or a better spelling */
@@ -65,6 +69,7 @@ typedef struct {
     const pipeprep_batch_options *options;
     Converter *converter;
     const atomic_bool *stop;
+    bool needs_no_groups; /* each sample stands alone, as when loading into memory; `groups` stays empty */
 
     Tree tree;
     Arena arena;
@@ -72,6 +77,7 @@ typedef struct {
     LIST(File) files;
     Map by_absolute;
     LIST(Instrument) instruments;
+    Groups groups;
     LIST(Resident) residents;
     Strings folders; /* those that were searched */
     Bytes base;
@@ -79,9 +85,6 @@ typedef struct {
     bool names_become_utf8;       /* an organ names files whose own names are in Latin-1 */
 } Plan;
 
-/* `plan` has its first three fields set, and is otherwise zero. Free it even if this fails.
- * Outputs are named only if options->output is set. */
-bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error);
 void pp_plan_free(Plan *plan);
 
 /* Finds or adds the item for a path, and returns its index; NOT_FOUND on failure. Adding moves the items. */
@@ -98,7 +101,7 @@ bool pp_output_path(const Plan *plan, const File *item, Buffer *path, Error *err
 
 Player pp_player_of_definition(const char *path);
 
-Recipe pp_item_recipe(const Plan *plan, const File *item);
+Recipe pp_file_recipe(const Plan *plan, const File *item);
 
 void pp_item_settle(File *item, pipeprep_outcome outcome);
 
@@ -119,6 +122,17 @@ static inline bool item_has_failed(const File *item)
 static inline bool item_is_due(const File *item, pipeprep_kind kind)
 {
     return item->kind == kind && item->has_output && !item->is_elsewhere && !item_is_settled(item);
+}
+
+static inline bool file_has_failed(const File *file)
+{
+    return file->status != PIPEPREP_OK;
+}
+
+/* Whether planning left it for this run to write. */
+static inline bool file_is_due(const File *file, pipeprep_kind kind)
+{
+    return file->kind == kind && file->has_output && !file->is_elsewhere && !file->is_settled;
 }
 
 /* Faults that end planning, rather than one file. */

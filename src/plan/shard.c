@@ -1,6 +1,6 @@
 /* The largest group goes first, each to the shard that has least so far. Only samples count: a log or a manifest may
  * appear among the sources between two shards' starts, and must not change the split. Other files go to shard 1. */
-#include "plan/groups.h"
+#include "plan/shard.h"
 
 typedef struct {
     const Group *group;
@@ -48,8 +48,9 @@ static Share share_of(const Groups *groups, const Plan *plan, const Group *group
     return share;
 }
 
-bool pp_groups_keep_shard(const Groups *groups, Plan *plan, Error *error)
+bool pp_keep_shard(Plan *plan, Error *error)
 {
+    const Groups *groups = &plan->groups;
     const size_t count = groups->list.count, shards = MIN(plan->options->shard_count, count);
     Share *shares = calloc(count + 1, sizeof *shares);
     Load *loads = calloc(shards + 1, sizeof *loads);

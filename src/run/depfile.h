@@ -2,7 +2,7 @@
 #ifndef PP_SET_DEPFILE_H
 #define PP_SET_DEPFILE_H
 
-#include "plan/groups.h"
+#include "plan/plan.h"
 #include "run/run.h"
 
 bool pp_write_depfile(Run *run, const Groups *groups, Error *error);

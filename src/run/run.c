@@ -1,5 +1,7 @@
 #include "run/run.h"
 
+#include "plan/build.h"
+
 #include <stdio.h>
 
 enum { MANIFEST_WRITE_SIZE = 1 << 16 };
@@ -22,6 +24,7 @@ bool pp_run_begin(Run *run, pipeprep_batch *batch, const pipeprep_batch_options 
 {
     *run = (Run){.batch = batch, .started = pp_now(), .is_halted = ATOMIC_FLAG_INIT};
     run->plan = (Plan){.options = &run->options, .converter = batch->converter, .stop = &batch->stop};
+    run->plan.needs_no_groups = !needs_output;
     run->progress.filter = run->filters;
     /* In this order, a cancel that comes in between is not lost. */
     atomic_store(&batch->stop, false);

@@ -76,7 +76,7 @@ static bool publish(const Conversion *conversion, const File *item, OutputFile *
 static void write_sample(const Conversion *conversion, Workspace *workspace, File *item, Prepared *prepared)
 {
     Run *run = conversion->run;
-    const Recipe recipe = pp_item_recipe(&run->plan, item);
+    const Recipe recipe = pp_file_recipe(&run->plan, item);
     Error error;
     OutputFile file;
     prepared->tag.scale = item->scale;
@@ -101,7 +101,7 @@ static bool survey_existing(const Conversion *conversion, Workspace *workspace, 
 {
     const Plan *plan = &conversion->run->plan;
     File *item = item_at(conversion, index);
-    const Recipe recipe = pp_item_recipe(plan, item);
+    const Recipe recipe = pp_file_recipe(plan, item);
     Error ignored;
     Tag tag;
     Bytes existing;
@@ -123,7 +123,7 @@ static bool survey_source(const Conversion *conversion, Worker *worker, size_t i
     const pipeprep_batch_options *options = plan->options;
     File *item = item_at(conversion, index);
     Survey *survey = &conversion->surveys[index];
-    const Recipe recipe = pp_item_recipe(plan, item);
+    const Recipe recipe = pp_file_recipe(plan, item);
     const bool guards_recordings = options->force ? plan->output_is_among_sources : options->update;
     const bool may_skip = options->update && !options->force && !survey->is_deferred;
     Source source;

@@ -6,7 +6,7 @@
 #ifndef PP_SET_SAMPLES_H
 #define PP_SET_SAMPLES_H
 
-#include "plan/groups.h"
+#include "plan/plan.h"
 #include "run/run.h"
 
 /* `folder` is NULL for a dry run. */

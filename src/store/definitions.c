@@ -9,7 +9,7 @@ enum { MOST_REWRITES = 100 };
 /* Shards on different machines may use different instruction sets, which changes no level. */
 static bool has_our_settings(const Plan *plan, const File *item, const Tag *tag)
 {
-    const Recipe recipe = pp_item_recipe(plan, item);
+    const Recipe recipe = pp_file_recipe(plan, item);
     Tag ours = pp_recipe_tag(&recipe);
     ours.cpu = tag->cpu;
     return tag->settings_hash == pp_settings_hash(&recipe, &ours);

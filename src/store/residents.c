@@ -1,6 +1,7 @@
 #include "store/residents.h"
 
 #include "base/path.h"
+#include "plan/build.h"
 
 enum { FOLDERS_ABOVE = 2 };
 

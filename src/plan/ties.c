@@ -1,4 +1,4 @@
-#include "plan/groups.h"
+#include "plan/ties.h"
 
 #include "base/path.h"
 
@@ -148,24 +148,86 @@ static bool collect(Groups *groups, const Plan *plan, Node *nodes, Error *error)
     return true;
 }
 
-bool pp_groups_build(Groups *groups, const Plan *plan, bool may_read, Error *error)
+typedef struct {
+    LIST(Pipe) pipes;
+    Indices files;
+    bool *is_in_pipe;
+} PipeList;
+
+static bool add_pipe(PipeList *list, const Ties *ties, const size_t *targets, size_t count)
 {
+    Pipe pipe = {.first = list->files.count};
+    for (size_t i = 0; i < count; i++) {
+        if (targets[i] == NOT_FOUND || (count > 1 && ties->nodes[targets[i]].role == IS_PLACEHOLDER))
+            continue;
+        if (!PUSH(list->files, targets[i]))
+            return false;
+        list->is_in_pipe[targets[i]] = true;
+        pipe.count++;
+    }
+    return pipe.count == 0 || PUSH(list->pipes, pipe);
+}
+
+static bool list_pipes(PipeList *list, const Ties *ties)
+{
+    const Plan *plan = ties->plan;
+    for (size_t k = 0; k < plan->instruments.count; k++) {
+        const Instrument *instrument = &plan->instruments.items[k];
+        const Reference *references = instrument->definition.references.items;
+        const size_t count =
+            plan->files.items[instrument->item].is_settled ? 0 : instrument->definition.references.count;
+        for (size_t first = 0, end; first < count; first = end) {
+            for (end = first + 1; end < count && references[end].voice == references[first].voice;)
+                end++;
+            if (references[first].voice != NOT_FOUND && !add_pipe(list, ties, instrument->targets + first, end - first))
+                return false;
+        }
+    }
+    for (size_t i = 0; i < plan->files.count; i++)
+        if (plan->files.items[i].kind == PIPEPREP_KIND_SAMPLE && !list->is_in_pipe[i] && !add_pipe(list, ties, &i, 1))
+            return false;
+    return true;
+}
+
+static bool collect_pipes(Groups *groups, const Ties *ties, Error *error)
+{
+    PipeList list = {.is_in_pipe = calloc(ties->plan->files.count + 1, sizeof(bool))};
+    const bool listed = list.is_in_pipe && list_pipes(&list, ties);
+    groups->pipe_files = list.files.items;
+    groups->pipes = listed ? calloc(list.pipes.count + 1, sizeof(Pipe)) : NULL;
+    if (groups->pipes) {
+        for (size_t i = 0; i < list.pipes.count; i++)
+            groups->list.items[groups->group_of[list.files.items[list.pipes.items[i].first]]].pipe_count++;
+        for (size_t i = 0, placed = 0; i < groups->list.count; i++) {
+            groups->list.items[i].first_pipe = placed;
+            placed += groups->list.items[i].pipe_count;
+            groups->list.items[i].pipe_count = 0;
+        }
+        for (size_t i = 0; i < list.pipes.count; i++) {
+            Group *group = &groups->list.items[groups->group_of[list.files.items[list.pipes.items[i].first]]];
+            groups->pipes[group->first_pipe + group->pipe_count++] = list.pipes.items[i];
+        }
+    }
+    free(list.pipes.items);
+    free(list.is_in_pipe);
+    return groups->pipes || FAIL_MEMORY(error);
+}
+
+bool pp_tie_groups(Plan *plan, Error *error)
+{
+    const pipeprep_batch_options *options = plan->options;
+    const bool may_read = !options->dry_run || options->shard_count > 1 || options->update;
     const size_t room = plan->files.count + 1;
+    Groups *groups = &plan->groups;
     *groups = (Groups){.members = calloc(room, sizeof(size_t)), .group_of = calloc(room, sizeof(size_t))};
     Ties ties = {.plan = plan, .nodes = calloc(room, sizeof(Node)), .may_read = may_read};
     bool ok = (groups->members && groups->group_of && ties.nodes) || FAIL_MEMORY(error);
     for (size_t i = 0; ok && i < plan->files.count; i++)
         ties.nodes[i].parent = i;
     ok = ok && visit_voices(&ties, count_sets, error) && visit_voices(&ties, tie_voice, error) &&
-         (!plan->options->scale_by_folder || tie_folders(&ties, error)) && collect(groups, plan, ties.nodes, error);
+         (!plan->options->scale_by_folder || tie_folders(&ties, error)) && collect(groups, plan, ties.nodes, error) &&
+         collect_pipes(groups, &ties, error);
     pp_workspace_free(&ties.workspace);
     free(ties.nodes);
     return ok;
-}
-
-void pp_groups_free(Groups *groups)
-{
-    free(groups->members);
-    free(groups->group_of);
-    free(groups->list.items);
 }
