@@ -51,6 +51,7 @@ static void copy_companions(Run *run, const OutputFolder *folder)
 
 static bool open_outputs(Run *run, OutputFolder *folder, Error *error)
 {
+    pp_sweep_temporaries(run->options.output);
     if (pp_output_folder_open(folder, run->options.output, run->options.sync, error))
         return pp_run_open_manifest(run, error);
     error->status = error->status == PIPEPREP_ERROR_FILE ? PIPEPREP_ERROR_USAGE : error->status;
@@ -82,7 +83,7 @@ pipeprep_status pipeprep_batch_convert(pipeprep_batch *batch, const pipeprep_bat
     OutputFolder folder = {.descriptor = -1};
     bool ok = pp_run_begin(&run, batch, options, true, &cause) && convert(&run, &folder, &cause);
     folder.sync &= ok;
-    if (!pp_output_folder_close(&folder, &closing)) {
+    if (folder.descriptor >= 0 && !pp_output_folder_close(&folder, &closing)) {
         cause = closing;
         ok = FAIL_AT(&cause, "%s", run.options.output);
     }

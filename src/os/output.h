@@ -1,32 +1,51 @@
 /* Writing files so that each appears whole or not at all, and never outside its folder.
  *
- * A file is written under a temporary name at the top of the output folder, and renamed when its close has
- * succeeded. The writer holds a lock on the temporary all that time. The kernel drops the lock when a process dies,
- * so another run can tell a leftover from a file that is being written. */
+ * A file is written under a temporary name in the folder where it belongs, and renamed when its close has succeeded.
+ * The writer holds a lock on the temporary all that time. The system drops the lock when a process dies, so another
+ * run can tell a leftover from a file that is being written. */
 #ifndef PP_OS_OUTPUT_H
 #define PP_OS_OUTPUT_H
 
 #include "base/buffer.h"
+
+#define OUTPUT_EXISTS "the output exists; use --force to replace it"
+
+/* A temporary's name is the prefix, something unique, and the suffix. */
+#define TEMPORARY_PREFIX ".pipeprep-"
+#define TEMPORARY_SUFFIX ".tmp"
+
+typedef struct {
+    char text[48];
+} TemporaryName;
+
+/* A name that no other thread, process or machine is likely to choose. */
+TemporaryName pp_temporary_name(void);
+
+/* Removes the temporaries that killed runs left in a folder. */
+void pp_sweep_temporaries(const char *folder);
 
 typedef struct {
     int descriptor;
     bool sync; /* make each file and folder durable */
 } OutputFolder;
 
-/* Creates the folder if it is missing, and removes what killed runs left in it. */
+/* Creates the folder if it is missing. Only a folder that was opened needs closing. */
 bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Error *error);
 
 /* With `sync`, also makes the files that were already there durable. */
 bool pp_output_folder_close(OutputFolder *folder, Error *error);
 
-/* Gives a file another name in the same subfolder, or with NULL removes it. A missing file is no error. */
-bool pp_output_rename(const OutputFolder *folder, const char *relative, const char *new_name, Error *error);
+/* Gives a file another name in the same subfolder. It never replaces one: that is PIPEPREP_ERROR_EXISTS. */
+bool pp_output_move(const OutputFolder *folder, const char *relative, const char *new_name, Error *error);
 
+/* A missing file is no error. */
+bool pp_output_remove(const OutputFolder *folder, const char *relative, Error *error);
+
+/* Outside os/, only `temporary` may be read. */
 typedef struct {
-    int descriptor;
-    int destination, staging; /* the folders of the final and the temporary name */
+    int descriptor, folder;
     const char *name;
-    char temporary[48]; /* empty when writing straight to a device or a pipe */
+    TemporaryName temporary; /* empty once published, and when writing straight to a device or a pipe */
     bool sync;
 } OutputFile;
 
@@ -36,14 +55,23 @@ bool pp_output_begin(OutputFile *file, const OutputFolder *folder, const char *r
 /* Starts a file that the user named, which may also be a device or a pipe. The path is borrowed. */
 bool pp_output_begin_path(OutputFile *file, const char *path, bool sync, Error *error);
 
+/* What has been written can be read at once, under the temporary's name. */
 bool pp_output_write(OutputFile *file, Bytes bytes, Error *error);
 
-/* Ends a file that was begun: publishes it if `whole`, otherwise removes it. Returns whether it was published. */
+/* After the last write: reports the errors that a disk or a network gives late. */
+bool pp_output_flush(OutputFile *file, Error *error);
+
+/* Gives a flushed file its name. Without `replace`, a name that is taken is PIPEPREP_ERROR_EXISTS, and the call may be
+ * made again. */
+bool pp_output_publish(OutputFile *file, bool replace, Error *error);
+
+/* Ends every file that was begun. One that was not published is removed. */
+void pp_output_end(OutputFile *file);
+
+/* Flushes and publishes the file if it is `whole`, and ends it. Returns whether it was published. */
 bool pp_output_finish(OutputFile *file, bool whole, bool replace, Error *error);
 
-/* All three steps, for content that is in memory. */
+/* From begin to finish, for content that is in memory. */
 bool pp_output_save(const char *path, Bytes content, bool replace, Error *error);
-
-#define OUTPUT_EXISTS "the output exists; use --force to replace it"
 
 #endif

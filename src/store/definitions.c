@@ -167,7 +167,7 @@ static bool save(const Plan *plan, const OutputFolder *folder, File *item, const
     const bool ok = buffer_ok(&old, error) &&
                     (is_current || (pp_output_begin(&file, folder, item->relative, error) &&
                                     pp_output_finish(&file, pp_output_write(&file, content, error), true, error))) &&
-                    pp_output_rename(folder, buffer_text(&old), NULL, error);
+                    pp_output_remove(folder, buffer_text(&old), error);
     pp_buffer_free(&old);
     return ok;
 }

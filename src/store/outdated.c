@@ -6,7 +6,9 @@ bool pp_set_aside(const OutputFolder *folder, const char *relative, Error *error
 {
     Buffer name = {0};
     pp_append_format(&name, "%s" OUTDATED, pp_path_name(relative));
-    const bool ok = buffer_ok(&name, error) && pp_output_rename(folder, relative, buffer_text(&name), error);
+    const bool ok =
+        buffer_ok(&name, error) && (pp_output_move(folder, relative, buffer_text(&name), error) ||
+                                    error->status == PIPEPREP_ERROR_FILE || error->status == PIPEPREP_ERROR_EXISTS);
     pp_buffer_free(&name);
     return ok;
 }
