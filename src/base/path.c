@@ -33,6 +33,13 @@ bool pp_path_has_extension(const char *path, const char *extensions)
     return false;
 }
 
+bool pp_path_starts_with_drive(const char *path)
+{
+    if (!is_letter(path[0]) || path[1] != ':')
+        return false;
+    return path[2] == '/' || path[2] == '\\' || path[2] == '\0';
+}
+
 void pp_path_push(Buffer *path, Bytes name)
 {
     if (path->size && name.size && path->data[path->size - 1] != '/')

@@ -16,6 +16,9 @@ const char *pp_path_extension(const char *path);
 /* `extensions` is a list such as ".wav .flac", matched in any letter case. */
 bool pp_path_has_extension(const char *path, const char *extensions);
 
+/* Whether it starts with "C:" and then a slash of either kind, or nothing. */
+bool pp_path_starts_with_drive(const char *path);
+
 /* Adds a name, with a slash if one is needed. */
 void pp_path_push(Buffer *path, Bytes name);
 

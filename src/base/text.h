@@ -11,8 +11,12 @@ size_t pp_utf8_next(Bytes text, uint32_t *code);
 void pp_append_utf8(Buffer *out, uint32_t code);
 void pp_append_latin1_as_utf8(Buffer *out, Bytes text);
 
-/* Takes each byte that is not UTF-8 for Latin-1, and converts it. */
+/* Makes UTF-8 of a name from Windows. A byte that is not UTF-8 is taken for Windows-1252. So is a control code from
+ * U+0080 to U+009F, which is what such a byte becomes when it is read as Latin-1. */
+void pp_append_mended(Buffer *out, Bytes text);
 void pp_mend_utf8(Buffer *text);
+
+bool pp_is_ascii(Bytes text);
 
 /* False if the text has a character that Latin-1 lacks. */
 bool pp_append_utf8_as_latin1(Buffer *out, Bytes text);
@@ -31,9 +35,6 @@ Bytes pp_before(Bytes text, char stop);
 /* Compares without regard to ASCII letter case. */
 bool pp_equal_folded(Bytes text, const char *other);
 
-/* Appends in lower case, for the Latin, Greek and Cyrillic alphabets. */
-void pp_append_folded(Buffer *out, Bytes text);
-
 /* Two spellings of a name give the same bytes if they differ only in letter case, by Unicode's full folding.
  * Bytes that are not UTF-8 pass as they are. */
 void pp_append_case_folded(Buffer *out, Bytes text);
@@ -42,6 +43,9 @@ void pp_append_case_folded(Buffer *out, Bytes text);
  * pp_append_caseless(), since folding can undo the composing. */
 void pp_append_composed(Buffer *out, Bytes text);
 void pp_append_caseless(Buffer *out, Bytes text);
+
+/* Undoes the quoting of a spreadsheet or PowerShell: drops quotes around the text, and halves doubled ones in it. */
+void pp_append_unquoted(Buffer *out, Bytes text);
 
 /* A finite decimal number with a point or a comma, and nothing else. The program's locale plays no part. */
 bool pp_parse_number(Bytes text, double *value);

@@ -3,4 +3,5 @@ sources += files(
   'path_list.c',
   'resolver.c',
   'tree.c',
+  'zip_file.c',
 )

@@ -2,110 +2,162 @@
 
 #include "base/map.h"
 #include "base/path.h"
-
-#include <errno.h>
-#include <zip.h>
+#include "base/text.h"
+#include "files/zip_file.h"
+#include "os/thread.h"
 
 /* The most that deflate can pack. A larger claim is false, and is refused before anything is allocated for it. */
 enum { MOST_COMPRESSION = 1032 };
 
+enum { LONGEST_NAME = 4096, DEEPEST_ENTRY = 256, MOST_FOLDERS = 65536 };
+
+/* The lock is let go after this many bytes, so that one large file does not hold up the other threads. */
+enum { READ_STEP = 1 << 20 };
+
 typedef struct {
-    const char *name;
-    bool is_folder;
+    const char *name; /* the last part of its path */
+    bool is_folder, is_stored;
     uint64_t index, size;
     size_t first_child, next_sibling;
 } Entry;
 
 struct Package {
-    zip_t *zip;
+    Lock lock; /* guards `file`; the rest does not change once the package is open */
+    ZipFile file;
     LIST(Entry) entries;
-    Map by_name;
+    size_t folder_count;
+    Map by_path;
     Arena arena;
 };
 
-static const Entry *find(const Package *package, Bytes name)
+struct PackageFile {
+    Package *package;
+    const Entry *entry;
+    zip_file_t *stream;
+    uint64_t position;
+};
+
+static const Entry *find(const Package *package, const char *path)
 {
-    const size_t index = pp_map_get(&package->by_name, name);
-    return index < package->entries.count ? &package->entries.items[index] : NULL;
+    const size_t index = pp_map_get(&package->by_path, bytes_of(path));
+    return index == NOT_FOUND ? NULL : &package->entries.items[index];
 }
 
-static bool add_entry(Package *package, Bytes name, Entry entry, Error *error)
+static size_t name_start(Bytes path)
 {
-    const Entry *known = find(package, name);
-    if (known)
-        return (known->is_folder && entry.is_folder) || FAIL_FORMAT(error, "the package holds '%s' twice", known->name);
-    entry.name = pp_arena_copy(&package->arena, name);
-    if (!entry.name)
-        return FAIL_MEMORY(error);
-    Entry *parent = (Entry *)find(package, pp_path_folder(entry.name));
-    entry.first_child = NOT_FOUND;
-    entry.next_sibling = parent ? parent->first_child : NOT_FOUND;
-    if (parent)
-        parent->first_child = package->entries.count;
-    return (PUSH(package->entries, entry) &&
-            pp_map_put(&package->by_name, bytes_of(entry.name), package->entries.count - 1)) ||
-           FAIL_MEMORY(error);
+    size_t start = path.size;
+    while (start > 0 && path.data[start - 1] != '/')
+        start--;
+    return start;
 }
 
-/* Adds the entry and the folders above it, which a ZIP need not list. */
-static bool add_path(Package *package, char *stored, const zip_stat_t *status, Error *error)
+/* Adds the entry and the folders above it, which a ZIP need not list. `path` must last as long as the package. */
+static bool add_entry(Package *package, Bytes path, Entry entry, size_t *index, Error *error)
 {
-    for (char *backslash; (backslash = strchr(stored, '\\'));)
-        *backslash = '/';
-    Buffer name = {0};
-    Bytes component;
-    bool ok = true;
-    for (Bytes rest = bytes_of(stored); ok && pp_path_next(&rest, &component);) {
-        if (stored[0] == '/' || bytes_equal(component, bytes_of("..")))
-            ok = FAIL_FORMAT(error, "the entry '%s' escapes from the package", stored);
-        if (!ok || bytes_equal(component, bytes_of(".")))
-            continue;
-        pp_path_push(&name, component);
-        const Entry entry = {.is_folder = rest.size > 0, .index = status->index, .size = status->size};
-        ok = buffer_ok(&name, error) && add_entry(package, buffer_bytes(&name), entry, error);
+    *index = pp_map_get(&package->by_path, path);
+    if (*index != NOT_FOUND) {
+        if (entry.is_folder && package->entries.items[*index].is_folder)
+            return true;
+        return FAIL_FORMAT(error, "the package holds '%.*s' twice", (int)path.size, (const char *)path.data);
     }
-    pp_buffer_free(&name);
-    return ok;
-}
+    if (entry.is_folder && ++package->folder_count > MOST_FOLDERS)
+        return FAIL_LIMIT(error, "the package holds more folders than the limit of %d", MOST_FOLDERS);
 
-static bool read_directory(Package *package, uint64_t package_size, Error *error)
-{
-    const zip_int64_t count = zip_get_num_entries(package->zip, 0);
-    bool ok = add_entry(package, bytes_of(""), (Entry){.is_folder = true}, error);
-    for (zip_int64_t i = 0; ok && i < count; i++) {
-        zip_stat_t status;
-        if (zip_stat_index(package->zip, (zip_uint64_t)i, ZIP_FL_ENC_GUESS, &status) != 0)
-            return FAIL_FORMAT(error, "cannot read the package: %s", zip_strerror(package->zip));
-        if (status.comp_size > package_size || status.size / MOST_COMPRESSION > status.comp_size)
-            return FAIL_FORMAT(error, "the entry '%s' claims more than the package holds", status.name);
-        char *name = pp_arena_copy(&package->arena, bytes_of(status.name));
-        ok = (name || FAIL_MEMORY(error)) && add_path(package, name, &status, error);
-    }
-    return ok;
-}
-
-static bool open_zip(Package *package, const char *path, Error *error)
-{
-    InputFile file;
-    if (!pp_input_open(&file, path, error))
+    const size_t start = name_start(path);
+    const Bytes folder = bytes_slice(path, 0, start ? start - 1 : 0);
+    size_t parent = NOT_FOUND;
+    if (path.size && !add_entry(package, folder, (Entry){.is_folder = true}, &parent, error))
         return false;
-    int code = 0;
-    package->zip = zip_fdopen(file.descriptor, 0, &code);
-    if (package->zip)
-        return read_directory(package, file.info.size, error);
-    pp_input_close(&file);
-    zip_error_t cause;
-    zip_error_init_with_code(&cause, code);
-    pp_set_error(error, PIPEPREP_ERROR_FORMAT, "cannot read the package: %s", zip_error_strerror(&cause));
-    zip_error_fini(&cause);
-    return false;
+
+    *index = package->entries.count;
+    entry.name = pp_arena_copy(&package->arena, bytes_from(path, start));
+    entry.first_child = NOT_FOUND;
+    entry.next_sibling = parent == NOT_FOUND ? NOT_FOUND : package->entries.items[parent].first_child;
+    if (!entry.name || !PUSH(package->entries, entry) || !pp_map_put(&package->by_path, path, *index))
+        return FAIL_MEMORY(error);
+
+    if (parent != NOT_FOUND)
+        package->entries.items[parent].first_child = *index;
+    return true;
+}
+
+/* Gives a stored name single forward slashes and no "." parts. */
+static bool tidy_name(const char *stored, Buffer *path, Error *error)
+{
+    if (strlen(stored) > LONGEST_NAME)
+        return FAIL_LIMIT(error, "the entry '%.60s...' has a name longer than the limit of %d bytes", stored,
+                          LONGEST_NAME);
+    if (strspn(stored, "/\\") > 0 || pp_path_starts_with_drive(stored))
+        return FAIL_FORMAT(error, "the entry '%s' escapes from the package", stored);
+
+    size_t depth = 0;
+    for (const char *rest = stored; *rest; rest += strspn(rest, "/\\")) {
+        const Bytes part = {(const uint8_t *)rest, strcspn(rest, "/\\")};
+        rest += part.size;
+        if (bytes_equal(part, bytes_of("..")))
+            return FAIL_FORMAT(error, "the entry '%s' escapes from the package", stored);
+        if (++depth > DEEPEST_ENTRY)
+            return FAIL_LIMIT(error, "the entry '%.60s...' is deeper than the limit of %d folders", stored,
+                              DEEPEST_ENTRY);
+        if (!bytes_equal(part, bytes_of(".")))
+            pp_path_push(path, part);
+    }
+    return buffer_ok(path, error);
+}
+
+static bool add_listed(Package *package, const zip_stat_t *listed, Error *error)
+{
+    Buffer tidied = {0};
+    if (!tidy_name(listed->name, &tidied, error)) {
+        pp_buffer_free(&tidied);
+        return false;
+    }
+    const char *path = pp_arena_adopt(&package->arena, &tidied);
+    if (!path)
+        return FAIL_MEMORY(error);
+
+    const Entry entry = {.is_folder = !*path || strchr("/\\", listed->name[strlen(listed->name) - 1]),
+                         .is_stored = listed->comp_method == ZIP_CM_STORE,
+                         .index = listed->index,
+                         .size = listed->size};
+    size_t index;
+    return add_entry(package, bytes_of(path), entry, &index, error);
+}
+
+static bool list_entries(Package *package, Error *error)
+{
+    size_t top;
+    if (!add_entry(package, bytes_of(""), (Entry){.is_folder = true}, &top, error))
+        return false;
+
+    zip_t *zip = package->file.zip;
+    const zip_int64_t count = zip_get_num_entries(zip, 0);
+    uint64_t unclaimed = package->file.input.info.size;
+    for (zip_int64_t i = 0; i < count; i++) {
+        zip_stat_t listed;
+        if (zip_stat_index(zip, (zip_uint64_t)i, ZIP_FL_ENC_GUESS, &listed) != 0)
+            return pp_zip_fail(&package->file, zip_get_error(zip), "cannot read the package", error);
+        if (listed.comp_size > unclaimed || listed.size / MOST_COMPRESSION > listed.comp_size)
+            return FAIL_FORMAT(error, "the entry '%s' claims more than the package holds", listed.name);
+        if (!add_listed(package, &listed, error))
+            return false;
+        unclaimed -= listed.comp_size;
+    }
+    return true;
 }
 
 Package *pp_package_open(const char *path, Error *error)
 {
     Package *package = calloc(1, sizeof *package);
-    if ((package || FAIL_MEMORY(error)) && open_zip(package, path, error))
+    if (!package) {
+        (void)FAIL_MEMORY(error);
+        return NULL;
+    }
+
+    pp_lock_init(&package->lock);
+    if (pp_zip_open(&package->file, path, error) && list_entries(package, error))
         return package;
+
     pp_package_close(package);
     return NULL;
 }
@@ -114,54 +166,144 @@ void pp_package_close(Package *package)
 {
     if (!package)
         return;
-    if (package->zip)
-        zip_discard(package->zip);
+
+    pp_zip_close(&package->file);
+    pp_lock_free(&package->lock);
     free(package->entries.items);
-    pp_map_free(&package->by_name);
+    pp_map_free(&package->by_path);
     pp_arena_free(&package->arena);
     free(package);
 }
 
 FileInfo pp_package_info(const Package *package, const char *name)
 {
-    const Entry *entry = find(package, bytes_of(name));
-    return entry ? (FileInfo){.kind = entry->is_folder ? FILE_FOLDER : FILE_REGULAR, .size = entry->size}
-                 : (FileInfo){.failure = ENOENT};
+    const Entry *entry = find(package, name);
+    if (!entry)
+        return (FileInfo){.kind = FILE_MISSING};
+    return (FileInfo){.kind = entry->is_folder ? FILE_FOLDER : FILE_REGULAR, .size = entry->size};
 }
 
 bool pp_package_list(const Package *package, const char *folder, Strings *names, Error *error)
 {
-    const Entry *entry = find(package, bytes_of(folder));
-    for (size_t child = entry ? entry->first_child : NOT_FOUND; child != NOT_FOUND;
-         child = package->entries.items[child].next_sibling)
-        if (!PUSH(*names, pp_path_name(package->entries.items[child].name)))
+    const Entry *entry = find(package, folder);
+    size_t child = entry ? entry->first_child : NOT_FOUND;
+    for (; child != NOT_FOUND; child = package->entries.items[child].next_sibling)
+        if (!PUSH(*names, package->entries.items[child].name))
             return FAIL_MEMORY(error);
+
     SORT(*names, pp_compare_strings);
     return true;
 }
 
-PackageFile *pp_package_file_open(Package *package, const char *name, Error *error)
+/* Goes to the entry's first byte. */
+static bool restart(PackageFile *file, Error *error)
 {
-    const Entry *entry = find(package, bytes_of(name));
-    const bool is_file = entry && !entry->is_folder;
-    PackageFile *file = is_file ? zip_fopen_index(package->zip, entry->index, 0) : NULL;
-    if (!file)
-        pp_set_error(error, PIPEPREP_ERROR_FILE, "cannot open: %s",
-                     is_file ? zip_strerror(package->zip) : "the package has no such file");
-    return file;
+    Package *package = file->package;
+    pp_lock(&package->lock);
+    if (file->stream)
+        zip_fclose(file->stream);
+    file->stream = zip_fopen_index(package->file.zip, file->entry->index, 0);
+    if (!file->stream)
+        pp_zip_fail(&package->file, zip_get_error(package->file.zip), "cannot open", error);
+    pp_unlock(&package->lock);
+
+    file->position = 0;
+    return file->stream != NULL;
 }
 
-bool pp_package_file_read(PackageFile *file, void *to, size_t size, bool last, Error *error)
+PackageFile *pp_package_file_open(Package *package, const char *name, Error *error)
 {
-    uint8_t beyond;
-    if (zip_fread(file, to, size) == (zip_int64_t)size && (!last || zip_fread(file, &beyond, 1) == 0))
+    const Entry *entry = find(package, name);
+    if (!entry || entry->is_folder) {
+        pp_set_error(error, PIPEPREP_ERROR_FILE, "cannot open: the package has no such file");
+        return NULL;
+    }
+
+    PackageFile *file = malloc(sizeof *file);
+    if (!file) {
+        (void)FAIL_MEMORY(error);
+        return NULL;
+    }
+
+    *file = (PackageFile){.package = package, .entry = entry};
+    if (restart(file, error))
+        return file;
+    free(file);
+    return NULL;
+}
+
+static bool fail_as_damaged(PackageFile *file, Error *error)
+{
+    return pp_zip_fail(&file->package->file, zip_file_get_error(file->stream), "damaged in the package", error);
+}
+
+/* Asks for `size` bytes, and fails unless exactly `expected` come. */
+static bool read_step(PackageFile *file, void *to, size_t size, size_t expected, Error *error)
+{
+    pp_lock(&file->package->lock);
+    const bool ok = zip_fread(file->stream, to, size) == (zip_int64_t)expected;
+    if (!ok)
+        fail_as_damaged(file, error);
+    pp_unlock(&file->package->lock);
+
+    file->position += expected;
+    return ok;
+}
+
+static bool seek_stored(PackageFile *file, uint64_t at, Error *error)
+{
+    pp_lock(&file->package->lock);
+    const bool ok = zip_fseek(file->stream, (zip_int64_t)at, SEEK_SET) == 0;
+    if (!ok)
+        fail_as_damaged(file, error);
+    pp_unlock(&file->package->lock);
+
+    file->position = at;
+    return ok;
+}
+
+static bool move_to(PackageFile *file, uint64_t at, Error *error)
+{
+    const bool must_restart = !file->stream || at < file->position;
+    if (must_restart && !restart(file, error))
+        return false;
+    if (file->entry->is_stored && at != file->position)
+        return seek_stored(file, at, error);
+
+    while (file->position < at) {
+        uint8_t skipped[16384];
+        const size_t size = (size_t)MIN(at - file->position, sizeof skipped);
+        if (!read_step(file, skipped, size, size, error))
+            return false;
+    }
+    return true;
+}
+
+bool pp_package_file_read_at(PackageFile *file, uint64_t at, void *to, size_t size, Error *error)
+{
+    if (at > file->entry->size || size > file->entry->size - at)
+        return FAIL_FORMAT(error, "the file ends too soon");
+    if (!move_to(file, at, error))
+        return false;
+
+    for (size_t done = 0; done < size; done += READ_STEP) {
+        const size_t step = MIN(size - done, READ_STEP);
+        if (!read_step(file, (uint8_t *)to + done, step, step, error))
+            return false;
+    }
+    if (file->position < file->entry->size)
         return true;
-    const bool explained = zip_error_code_zip(zip_file_get_error(file)) != ZIP_ER_OK;
-    return FAIL_FORMAT(error, "damaged in the package: %s",
-                       explained ? zip_file_strerror(file) : "its length is not as listed");
+
+    /* libzip checks the CRC when a read meets the end. */
+    uint8_t beyond;
+    return read_step(file, &beyond, 1, 0, error);
 }
 
 void pp_package_file_close(PackageFile *file)
 {
-    zip_fclose(file);
+    pp_lock(&file->package->lock);
+    if (file->stream)
+        zip_fclose(file->stream);
+    pp_unlock(&file->package->lock);
+    free(file);
 }

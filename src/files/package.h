@@ -1,13 +1,14 @@
-/* A GrandOrgue package (.orgue), which is a ZIP, seen as a folder. One thread at a time may use it. */
-#ifndef PP_SET_PACKAGE_H
-#define PP_SET_PACKAGE_H
+/* A GrandOrgue package (.orgue), which is a ZIP, seen as a folder. Any number of threads may use one package, each
+ * with files of its own. */
+#ifndef PP_FILES_PACKAGE_H
+#define PP_FILES_PACKAGE_H
 
 #include "os/input.h"
 
 typedef struct Package Package;
-typedef struct zip_file PackageFile;
+typedef struct PackageFile PackageFile;
 
-/* NULL on failure. A package with a name that leads outside it is refused. */
+/* NULL on failure. A package is refused if a name leads outside it, or if its directory passes a limit. */
 Package *pp_package_open(const char *path, Error *error);
 void pp_package_close(Package *package);
 
@@ -19,8 +20,9 @@ bool pp_package_list(const Package *package, const char *folder, Strings *names,
 
 PackageFile *pp_package_file_open(Package *package, const char *name, Error *error);
 
-/* Reads exactly `size` more bytes. The `last` read also checks the entry's CRC. */
-bool pp_package_file_read(PackageFile *file, void *to, size_t size, bool last, Error *error);
+/* Reads exactly `size` bytes. Any offset is cheap in a stored entry, while a compressed one is unpacked up to it.
+ * An entry that is read in order from its start to its end is also checked against its CRC. */
+bool pp_package_file_read_at(PackageFile *file, uint64_t at, void *to, size_t size, Error *error);
 void pp_package_file_close(PackageFile *file);
 
 #endif

@@ -11,7 +11,11 @@ static const char *fold(Resolver *resolver, Bytes name)
     while (name.size && (name.data[name.size - 1] == ' ' || name.data[name.size - 1] == '.'))
         name.size--;
     Buffer folded = {0};
-    pp_append_folded(&folded, name);
+    Buffer mended = {0};
+    pp_append_mended(&mended, name);
+    pp_append_caseless(&folded, buffer_bytes(&mended));
+    folded.failed |= mended.failed;
+    pp_buffer_free(&mended);
     return pp_arena_adopt(&resolver->arena, &folded);
 }
 

@@ -5,10 +5,13 @@
 bool pp_tree_mount(Tree *tree, const char *path, Error *error)
 {
     Package *package = pp_package_open(path, error);
-    if (package && (PUSH(tree->mounts, (Mount){path, package}) || FAIL_MEMORY(error)))
+    if (!package)
+        return false;
+    if (PUSH(tree->mounts, (Mount){path, package}))
         return true;
+
     pp_package_close(package);
-    return false;
+    return FAIL_MEMORY(error);
 }
 
 void pp_tree_free(Tree *tree)
@@ -41,21 +44,24 @@ FileInfo pp_tree_info(const Tree *tree, const char *path)
 bool pp_tree_list(const Tree *tree, const char *folder, Arena *arena, Strings *names, Error *error)
 {
     const Mount *mount = pp_tree_mount_of(tree, folder);
-    return mount ? pp_package_list(mount->package, name_within(mount, folder), names, error)
-                 : pp_list_folder(folder, arena, names, error);
+    if (mount)
+        return pp_package_list(mount->package, name_within(mount, folder), names, error);
+    return pp_list_folder(folder, arena, names, error);
 }
 
 bool pp_tree_open(const Tree *tree, const char *path, TreeFile *file, Error *error)
 {
+    *file = (TreeFile){0};
     const Mount *mount = pp_tree_mount_of(tree, path);
-    *file = (TreeFile){.plain.descriptor = -1};
     if (mount) {
-        file->size = pp_tree_info(tree, path).size;
+        file->size = pp_package_info(mount->package, name_within(mount, path)).size;
         file->packed = pp_package_file_open(mount->package, name_within(mount, path), error);
         return file->packed != NULL;
     }
+
     if (!pp_input_open(&file->plain, path, error))
         return false;
+    file->is_plain = true;
     file->size = file->plain.info.size;
     return true;
 }
@@ -63,15 +69,30 @@ bool pp_tree_open(const Tree *tree, const char *path, TreeFile *file, Error *err
 bool pp_tree_read(void *tree_file, uint64_t at, void *to, size_t size, Error *error)
 {
     const TreeFile *file = tree_file;
-    return file->packed ? pp_package_file_read(file->packed, to, size, at + size == file->size, error)
-                        : pp_input_read(&file->plain, at, to, size, error);
+    if (file->packed)
+        return pp_package_file_read_at(file->packed, at, to, size, error);
+    return pp_input_read(&file->plain, at, to, size, error);
 }
 
 void pp_tree_close(TreeFile *file)
 {
     if (file->packed)
         pp_package_file_close(file->packed);
-    pp_input_close(&file->plain);
+    if (file->is_plain)
+        pp_input_close(&file->plain);
+    file->packed = NULL;
+    file->is_plain = false;
+}
+
+static bool read_whole(TreeFile *file, size_t limit, Buffer *content, Error *error)
+{
+    if (file->size > limit)
+        return FAIL_LIMIT(error, "larger than the limit of %zu MiB", limit >> 20);
+
+    uint8_t *room = pp_buffer_extend(content, (size_t)file->size);
+    if (!buffer_ok(content, error))
+        return false;
+    return pp_tree_read(file, 0, room, (size_t)file->size, error);
 }
 
 bool pp_tree_read_all(const Tree *tree, const char *path, size_t limit, Buffer *content, Error *error)
@@ -79,9 +100,8 @@ bool pp_tree_read_all(const Tree *tree, const char *path, size_t limit, Buffer *
     TreeFile file;
     if (!pp_tree_open(tree, path, &file, error))
         return false;
-    bool ok = file.size <= limit || FAIL_LIMIT(error, "larger than the limit of %zu MiB", limit >> 20);
-    uint8_t *room = ok ? pp_buffer_extend(content, (size_t)file.size) : NULL;
-    ok = ok && buffer_ok(content, error) && pp_tree_read(&file, 0, room, (size_t)file.size, error);
+
+    const bool ok = read_whole(&file, limit, content, error);
     pp_tree_close(&file);
     return ok;
 }

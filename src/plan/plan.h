@@ -33,6 +33,7 @@ typedef struct {
     bool has_output;       /* false for a file that is only read, or is left out */
     bool is_elsewhere;     /* another shard's */
     bool is_unnamed_audio; /* lies in an instrument's folder, but no definition names it, so it is only copied */
+    bool is_missing;       /* an input, or a sample that a definition names, that is not there */
     bool is_output;        /* found in the folder being verified: `source` is the output itself */
 
     /* The result. One thread at a time fills it, and setting `is_settled` hands it to the caller's thread. */
@@ -52,6 +53,8 @@ typedef struct {
     size_t item, settings_item; /* the latter is NOT_FOUND without a .cmb */
     Indices settings_items;     /* the .cmb files that hold this organ's gains */
     Indices samples;            /* the files whose scale it takes up, each once. Some may have failed in planning. */
+    Indices copied_audio;       /* those that it names but that are only copied, such as wavetables; each once */
+    const char **spellings;     /* for each reference, NULL if it is spelled as on disk, or else that spelling */
     Definition definition, settings;
     size_t *targets;    /* for each reference, its item, or NOT_FOUND */
     const char **paths; /* for each reference, NULL or a better spelling */

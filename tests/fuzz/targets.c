@@ -205,7 +205,7 @@ static void read_everything(Package *package, const char *name, unsigned depth)
     PackageFile *file = pp_package_file_open(package, name, &error);
     if (file) {
         uint8_t start[256];
-        pp_package_file_read(file, start, (size_t)MIN(info.size, sizeof start), info.size <= sizeof start, &error);
+        pp_package_file_read_at(file, 0, start, (size_t)MIN(info.size, sizeof start), &error);
         pp_package_file_close(file);
     }
     REQUIRE(pp_package_list(package, name, &names, &error));
