@@ -23,6 +23,10 @@ add_project_arguments(
   language: 'c',
 )
 
+# For Windows, GCC takes "printf" to mean Microsoft's older formats.
+is_windows = host_machine.system() == 'windows'
+add_project_arguments('-DPRINTF_DIALECT=' + (is_windows and cc.get_id() == 'gcc' ? 'gnu_printf' : 'printf'), language: 'c')
+
 public_include = include_directories('include')
 
 subdir('src')

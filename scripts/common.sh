@@ -10,8 +10,8 @@ python=/usr/bin/python3
 [ -x "$python" ] || python=python3
 
 # shellcheck disable=SC2034 # for the scripts that source this
-build_packages=(gcc libc6-dev meson ninja-build pkg-config libsndfile1-dev libwavpack-dev libxxhash-dev libzip-dev
-    zlib1g-dev)
+build_packages=(gcc libc6-dev meson ninja-build pkg-config libflac-dev libsndfile1-dev libutf8proc-dev libwavpack-dev
+    libxxhash-dev libzip-dev zlib1g-dev)
 
 # need PACKAGE...: installs those that are missing. Without apt it can only name them.
 need() {

@@ -1,7 +1,5 @@
 #include "base/buffer.h"
 
-#include <locale.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 bool pp_buffer_reserve(Buffer *buffer, size_t size)
@@ -75,33 +73,4 @@ void pp_append_byte(Buffer *buffer, unsigned byte)
 void pp_append_le(Buffer *buffer, uint64_t value, size_t width)
 {
     pp_append(buffer, (Bytes){(const uint8_t *)&value, width});
-}
-
-void pp_append_vformat(Buffer *buffer, const char *format, va_list arguments)
-{
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!plain) {
-        buffer->failed = true;
-        return;
-    }
-    locale_t previous = uselocale(plain);
-    va_list again;
-    va_copy(again, arguments);
-    const int length = vsnprintf(NULL, 0, format, arguments);
-    char *added = length < 0 ? NULL : (char *)pp_buffer_extend(buffer, (size_t)length);
-    if (added)
-        vsnprintf(added, (size_t)length + 1, format, again);
-    else
-        buffer->failed = true;
-    va_end(again);
-    uselocale(previous);
-    freelocale(plain);
-}
-
-void pp_append_format(Buffer *buffer, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    pp_append_vformat(buffer, format, arguments);
-    va_end(arguments);
 }

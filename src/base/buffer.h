@@ -33,7 +33,7 @@ void pp_append_le(Buffer *buffer, uint64_t value, size_t width);
 
 /* These write numbers with a decimal point, whatever the program's locale. */
 PP_PRINTF(2) void pp_append_format(Buffer *buffer, const char *format, ...);
-__attribute__((format(printf, 2, 0))) void pp_append_vformat(Buffer *buffer, const char *format, va_list arguments);
+PP_VPRINTF(2) void pp_append_vformat(Buffer *buffer, const char *format, va_list arguments);
 
 static inline const char *buffer_text(const Buffer *buffer)
 {

@@ -1,7 +1,5 @@
 #include "base/error.h"
 
-#include <errno.h>
-#include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -13,22 +11,6 @@ void pp_set_error(Error *error, pipeprep_status status, const char *format, ...)
     vsnprintf(error->message, sizeof error->message, format, arguments);
     va_end(arguments);
     error->status = status;
-}
-
-void pp_set_system_error(Error *error, pipeprep_status status, int code, const char *format, ...)
-{
-    char action[sizeof error->message - 100];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(action, sizeof action, format, arguments);
-    va_end(arguments);
-
-    /* Unlike strerror(), this is thread-safe, and unlike strerror_r() it has one signature everywhere. */
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    pp_set_error(error, code == ENOMEM ? PIPEPREP_ERROR_MEMORY : status, "%s: %s", action,
-                 plain ? strerror_l(code, plain) : "system error");
-    if (plain)
-        freelocale(plain);
 }
 
 void pp_locate_error(Error *error, const char *format, ...)

@@ -6,21 +6,19 @@
 
 #include <stdatomic.h>
 
-#define PP_PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+/* These have the compiler check a format. meson.build finds the name that it has for the formats of C11. */
+#define PP_PRINTF(format_at) __attribute__((format(PRINTF_DIALECT, format_at, (format_at) + 1)))
+#define PP_VPRINTF(format_at) __attribute__((format(PRINTF_DIALECT, format_at, 0)))
 
 typedef pipeprep_error Error;
 
 PP_PRINTF(3) void pp_set_error(Error *error, pipeprep_status status, const char *format, ...);
-
-/* Appends the system's words for `code`. */
-PP_PRINTF(4) void pp_set_system_error(Error *error, pipeprep_status status, int code, const char *format, ...);
 
 /* Puts "PLACE: " before the message. */
 PP_PRINTF(2) void pp_locate_error(Error *error, const char *format, ...);
 
 /* Macros, so that compilers and analysers see that `return FAIL(...)` is false. */
 #define FAIL(...) (pp_set_error(__VA_ARGS__), false)
-#define FAIL_SYSTEM(...) (pp_set_system_error(__VA_ARGS__), false)
 #define FAIL_AT(...) (pp_locate_error(__VA_ARGS__), false)
 #define FAIL_FORMAT(error, ...) FAIL(error, PIPEPREP_ERROR_FORMAT, __VA_ARGS__)
 #define FAIL_USAGE(error, ...) FAIL(error, PIPEPREP_ERROR_USAGE, __VA_ARGS__)

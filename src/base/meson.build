@@ -1,6 +1,7 @@
 sources += files(
   'arena.c',
   'buffer.c',
+  'decimal.c',
   'error.c',
   'escape.c',
   'list.c',

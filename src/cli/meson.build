@@ -1,4 +1,4 @@
-# Only the public headers are in reach here.
+# Of the library these use only the public headers. os/console.h is their way to the system.
 program = executable(
   'pipeprep',
   'arguments.c',
@@ -12,7 +12,8 @@ program = executable(
   'render.c',
   'session.c',
   'verify.c',
-  include_directories: public_include,
+  console_sources,
+  include_directories: private_include,
   link_with: internal_library,
   dependencies: math,
   install: true,

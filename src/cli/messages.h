@@ -6,11 +6,13 @@
 
 #include <stdio.h>
 
+#define CHECKED_FORMAT(format_at, values_at) __attribute__((format(PRINTF_DIALECT, format_at, values_at)))
+
 /* One line, escaped. */
-__attribute__((format(printf, 2, 3))) void print_line(FILE *stream, const char *format, ...);
+CHECKED_FORMAT(2, 3) void print_line(FILE *stream, const char *format, ...);
 
 /* The same on stderr, after the program's name. */
-__attribute__((format(printf, 1, 2))) void say(const char *format, ...);
+CHECKED_FORMAT(1, 2) void say(const char *format, ...);
 
 /* Says it, and is false. */
 #define complain(...) (say(__VA_ARGS__), false)

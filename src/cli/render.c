@@ -1,8 +1,9 @@
 #include "cli.h"
 #include "messages.h"
 
+#include "os/console.h"
+
 #include <string.h>
-#include <unistd.h>
 
 int run_render(const Arguments *arguments)
 {
@@ -12,7 +13,7 @@ int run_render(const Arguments *arguments)
     }
     const char *input = arguments->operands.items[0], *output = arguments->operands.items[1];
     const bool to_stdout = strcmp(output, "-") == 0;
-    if (to_stdout && isatty(STDOUT_FILENO)) {
+    if (to_stdout && pp_is_terminal(stdout)) {
         say("standard output is a terminal; pipe the audio to a player, or name a file");
         return EXIT_USAGE;
     }
@@ -24,7 +25,7 @@ int run_render(const Arguments *arguments)
     const pipeprep_sample_info *info = pipeprep_sample_describe(sample);
     if (!arguments->quiet)
         say_warnings(input, info->warnings, info->warning_count);
-    status = pipeprep_sample_render(sample, arguments->semitones, arguments->hold, to_stdout ? "/dev/stdout" : output,
+    status = pipeprep_sample_render(sample, arguments->semitones, arguments->hold, to_stdout ? STANDARD_OUTPUT_PATH : output,
                                     to_stdout || arguments->batch.force, &error);
     if (status == PIPEPREP_OK && arguments->verbose)
         say("%s -> %s: played as prepared for %s", input, output, info->filter);

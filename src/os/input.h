@@ -4,6 +4,8 @@
 
 #include "base/arena.h"
 #include "base/list.h"
+#include "os/failure.h"
+#include "os/paths.h"
 #include "os/system.h"
 
 typedef enum { FILE_MISSING, FILE_REGULAR, FILE_FOLDER, FILE_SPECIAL } FileKind;
@@ -14,7 +16,7 @@ typedef struct {
 
 typedef struct {
     FileKind kind;
-    int failure; /* errno, for FILE_MISSING */
+    int failure; /* why it is FILE_MISSING, for FAIL_SYSTEM(); 0 will do for a file that is simply not there */
     uint64_t size;
     FileId id;
 } FileInfo;
@@ -37,7 +39,9 @@ bool pp_real_path(const char *path, Buffer *out);
 /* Sets `out` to a clean absolute path. Symlinks keep their names, except where ".." steps back out of one. */
 bool pp_absolute_path(const char *path, const char *current_folder, Buffer *out, Error *error);
 
+/* A zeroed InputFile is closed. */
 typedef struct {
+    bool is_open;
     int descriptor;
     FileInfo info;
     int64_t modified; /* nanoseconds */

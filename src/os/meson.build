@@ -1,7 +1,10 @@
 sources += files(
   'output.c',
   'posix/folders.c',
+  'posix/cgroup.c',
+  'posix/failure.c',
   'posix/input.c',
+  'posix/paths.c',
   'posix/lock.c',
   'posix/output.c',
   'posix/probe.c',
@@ -9,3 +12,6 @@ sources += files(
   'posix/thread.c',
   'probe.c',
 )
+
+# Only the program links these.
+console_sources = files('posix/console.c')

@@ -18,10 +18,18 @@ bool pp_block_reserve(Block *block, uint64_t size, Error *error);
 bool pp_block_grow(Block *block, uint64_t size, size_t kept, Error *error);
 void pp_block_free(Block *block);
 
+/* For small arrays that vectors load: aligned to 64 bytes. NULL when out of memory. Only pp_aligned_free() frees it. */
+void *pp_aligned_alloc(size_t size);
+void pp_aligned_free(void *memory);
+
 /* Seconds on a clock that never steps. */
 double pp_now(void);
 
-/* The CPUs in the affinity mask. */
+/* The processors that this process may run on. */
 unsigned pp_cpu_count(void);
+
+/* The bytes that this process may still use: the least of what its own limits leave (`ulimit -v` and `-d`), what its
+ * control group or job leaves, and the machine's physical memory. */
+uint64_t pp_memory_allowance(void);
 
 #endif

@@ -4,6 +4,9 @@
 
 #include "base/error.h"
 
+/* The stack of each thread. It is modest, because a limit on the address space counts all of it as used. */
+enum { THREAD_STACK_BYTES = 1 << 20 };
+
 /* Each is room for the system's own type, which only the code for that system knows. */
 typedef struct {
     _Alignas(16) unsigned char room[64];

@@ -3,6 +3,7 @@
 #define PP_OS_POSIX_FOLDERS_H
 
 #include "base/buffer.h"
+#include "os/failure.h"
 
 /* Sets the error for a failure to create something, and returns false. */
 bool pp_fail_creating(Error *error, int code, const char *action);

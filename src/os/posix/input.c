@@ -99,6 +99,7 @@ bool pp_input_open(InputFile *file, const char *path, Error *error)
 {
     struct stat status;
     file->descriptor = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    file->is_open = file->descriptor >= 0;
     if (file->descriptor < 0 || fstat(file->descriptor, &status) != 0) {
         pp_set_system_error(error, PIPEPREP_ERROR_FILE, errno, "cannot open");
     } else if (!S_ISREG(status.st_mode)) {
@@ -148,9 +149,9 @@ bool pp_input_is_in_memory(const InputFile *file)
 
 void pp_input_close(InputFile *file)
 {
-    if (file->descriptor >= 0)
+    if (file->is_open)
         close(file->descriptor);
-    file->descriptor = -1;
+    file->is_open = false;
 }
 
 static bool read_to_end(int descriptor, size_t limit, Buffer *content, Error *error)

@@ -1,10 +1,12 @@
 #include "os/system.h"
 
 #include "base/bytes.h"
+#include "os/posix/cgroup.h"
 
 #include <sched.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -78,6 +80,16 @@ void pp_block_free(Block *block)
     *block = (Block){0};
 }
 
+void *pp_aligned_alloc(size_t size)
+{
+    return aligned_alloc(CACHE_LINE, round_up(MAX(size, 1), CACHE_LINE));
+}
+
+void pp_aligned_free(void *memory)
+{
+    free(memory);
+}
+
 double pp_now(void)
 {
     struct timespec now;
@@ -94,4 +106,51 @@ unsigned pp_cpu_count(void)
 #endif
     const long online = sysconf(_SC_NPROCESSORS_ONLN);
     return online > 0 ? (unsigned)online : 1;
+}
+
+typedef struct {
+    uint64_t addresses, data;
+} MemoryUse;
+
+/* Zero where there is no /proc. */
+static MemoryUse memory_in_use(uint64_t page_bytes)
+{
+    enum { ALL_PAGES = 0, DATA_PAGES = 5, FIELD_COUNT };
+    char text[256];
+    if (!pp_read_kernel_file("/proc/self/statm", text, sizeof text))
+        return (MemoryUse){0};
+
+    uint64_t fields[FIELD_COUNT];
+    char *rest = text;
+    for (size_t i = 0; i < FIELD_COUNT; i++)
+        fields[i] = strtoull(rest, &rest, 10);
+    return (MemoryUse){fields[ALL_PAGES] * page_bytes, fields[DATA_PAGES] * page_bytes};
+}
+
+static uint64_t left_under_limit(int resource, uint64_t used)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return UINT64_MAX;
+    return limit.rlim_cur - MIN(used, limit.rlim_cur);
+}
+
+uint64_t pp_memory_allowance(void)
+{
+    const uint64_t page_bytes = (uint64_t)sysconf(_SC_PAGESIZE);
+    const long physical_pages = sysconf(_SC_PHYS_PAGES);
+    const MemoryUse used = memory_in_use(page_bytes);
+
+    const uint64_t bounds[] = {
+        physical_pages > 0 ? (uint64_t)physical_pages * page_bytes : UINT64_MAX,
+        left_under_limit(RLIMIT_AS, used.addresses),
+        left_under_limit(RLIMIT_DATA, used.data),
+        pp_cgroup_allowance("/proc/self/cgroup", "/sys/fs/cgroup"),
+    };
+
+    /* A 32-bit process can count on half of its addresses. */
+    uint64_t least = SIZE_MAX / 2;
+    for (size_t i = 0; i < COUNT_OF(bounds); i++)
+        least = MIN(least, bounds[i]);
+    return least;
 }

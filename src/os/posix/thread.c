@@ -1,5 +1,7 @@
 #include "os/thread.h"
 
+#include "os/failure.h"
+
 #include <pthread.h>
 #include <signal.h>
 #include <time.h>
@@ -95,11 +97,17 @@ void pp_wake_all(Condition *condition)
 
 bool pp_thread_start(Thread *thread, void *(*run)(void *), void *argument, Error *error)
 {
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, THREAD_STACK_BYTES);
+
+    /* A new thread inherits the signal mask of the one that starts it. */
     sigset_t all, previous;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &previous);
-    const int code = pthread_create(handle_of(thread), NULL, run, argument);
+    const int code = pthread_create(handle_of(thread), &attributes, run, argument);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    pthread_attr_destroy(&attributes);
 
     if (code != 0)
         return FAIL_SYSTEM(error, PIPEPREP_ERROR_THREAD, code, "cannot start a thread");
