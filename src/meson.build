@@ -25,6 +25,7 @@ level_objects = []
 subdir('base')
 subdir('os')
 subdir('dsp')
+subdir('resample')
 subdir('audio')
 subdir('filter')
 subdir('sample')

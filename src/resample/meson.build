@@ -1,0 +1,1 @@
+sources += files('frame_map.c', 'knots.c')
