@@ -8,10 +8,23 @@
 typedef enum pipeprep_cpu {
     PIPEPREP_CPU_BEST = 0,
     PIPEPREP_CPU_SCALAR = 1,
-    PIPEPREP_CPU_BASELINE = 2, /* SSE2 or NEON */
+    PIPEPREP_CPU_BASELINE = 2, /* SSE2, or NEON that rounds as SSE2 does */
     PIPEPREP_CPU_AVX2 = 3,
-    PIPEPREP_CPU_AVX512 = 4
+    PIPEPREP_CPU_AVX512 = 4,
+    PIPEPREP_CPU_NEON = 5 /* AArch64, with fused multiply-adds */
 } pipeprep_cpu;
+
+/* How outputs are stored. Each form holds the same 16-bit WAV. */
+typedef enum pipeprep_format {
+    PIPEPREP_FORMAT_WAV = 0,
+    PIPEPREP_FORMAT_WAVPACK = 1,
+    PIPEPREP_FORMAT_ORGUE = 2 /* one GrandOrgue package of WavPack samples */
+} pipeprep_format;
+
+#define PIPEPREP_MIN_SNR_DB 40
+#define PIPEPREP_MAX_SNR_DB 96
+#define PIPEPREP_MIN_OUTPUT_RATE 8000
+#define PIPEPREP_MAX_OUTPUT_RATE 192000
 
 typedef struct pipeprep_options {
     size_t size; /* sizeof(pipeprep_options) */
@@ -28,6 +41,13 @@ typedef struct pipeprep_options {
     uint64_t seed;   /* of the dither */
     bool keep_level; /* scale 1, raised only where the file would clip */
     pipeprep_cpu cpu;
+
+    /* Release 0.1.0 ends here. */
+
+    double snr_db;  /* how far the dither lies below each pipe, A-weighted; 0 normalises fully. Not with keep_level. */
+    uint32_t rate;  /* of the outputs, in Hz; 0 keeps each source's */
+    bool auto_rate; /* halves the rate of each file that loses next to nothing by it. Not with `rate`. */
+    pipeprep_format format;
 } pipeprep_options;
 
 /* The whole linear-phase FIR for one sample rate. */

@@ -62,6 +62,27 @@ static bool choose_filter(Converter *converter, const pipeprep_options *options,
            (load_taps(converter, options->filter, error) && recognise_taps(converter, error));
 }
 
+static bool check_size_options(const pipeprep_options *options, Error *error)
+{
+    const bool snr_in_range = options->snr_db >= PIPEPREP_MIN_SNR_DB && options->snr_db <= PIPEPREP_MAX_SNR_DB;
+    if (options->snr_db != 0 && !snr_in_range)
+        return FAIL_USAGE(error, "--snr: %g is not from %d to %d dB", options->snr_db, PIPEPREP_MIN_SNR_DB,
+                          PIPEPREP_MAX_SNR_DB);
+    if (options->snr_db != 0 && options->keep_level)
+        return FAIL_USAGE(error, "--snr chooses each pipe's scale, and --no-normalise keeps it at 1; give only one");
+
+    const bool rate_in_range = options->rate >= PIPEPREP_MIN_OUTPUT_RATE && options->rate <= PIPEPREP_MAX_OUTPUT_RATE;
+    if (options->rate != 0 && !rate_in_range)
+        return FAIL_USAGE(error, "--rate: %u is not from %d to %d Hz", options->rate, PIPEPREP_MIN_OUTPUT_RATE,
+                          PIPEPREP_MAX_OUTPUT_RATE);
+    if (options->rate != 0 && options->auto_rate)
+        return FAIL_USAGE(error, "--rate: give either a rate or auto, not both");
+
+    if ((unsigned)options->format > PIPEPREP_FORMAT_ORGUE)
+        return FAIL_USAGE(error, "--format: the format must be wav, wavpack or orgue");
+    return true;
+}
+
 static bool configure(Converter *converter, const pipeprep_options *given, Error *error)
 {
     pipeprep_options options;
@@ -73,7 +94,13 @@ static bool configure(Converter *converter, const pipeprep_options *given, Error
                                    cutoff_from(options.lowpass_hz, options.lowpass_order)};
     converter->seed = options.seed;
     converter->keep_level = options.keep_level;
+    converter->snr_db = options.snr_db;
+    converter->rate = options.rate;
+    converter->auto_rate = options.auto_rate;
+    converter->format = options.format;
     converter->kernels = pp_kernels(options.cpu);
+    if (!check_size_options(&options, error))
+        return false;
     return pp_band_limit_check(&converter->limit, error) && choose_filter(converter, &options, error);
 }
 

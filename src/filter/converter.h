@@ -12,6 +12,10 @@ struct pipeprep_converter {
     BandLimit limit;
     uint64_t seed;
     bool keep_level;
+    double snr_db;
+    uint32_t rate;
+    bool auto_rate;
+    pipeprep_format format;
     const Kernels *kernels;
 
     Taps custom;

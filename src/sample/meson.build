@@ -8,4 +8,5 @@ sources += files(
   'sample.c',
   'tag.c',
   'track.c',
+  'usage.c',
 )

@@ -9,14 +9,35 @@
 enum { TAG_VERSION = 1, TAG_SIZE = 88, TAG_CHECKSUM_SIZE = 8 };
 enum { TAG_PLACEHOLDER = 1, TAG_LEVEL_KEPT = 2 };
 
+/* The options that decide an output's audio. The tag stores them, and so verify can repeat a conversion. */
 typedef struct {
+    Player player;
+    BandLimit limit;
+    uint64_t taps_hash; /* of the user's own taps, or 0 */
+    uint64_t seed;
+    unsigned cpu;
+    bool keep_level;
+    double snr_db; /* or 0 */
+    uint32_t rate; /* as asked for, or 0 */
+    bool auto_rate;
+} Settings;
+
+typedef struct {
+    union {
+        Settings settings;
+        struct { /* for prepare.h */
+            Player player;
+            BandLimit limit;
+            uint64_t taps_hash, seed;
+            unsigned cpu;
+        };
+    };
     uint32_t flags;
     double scale;
-    double peak; /* of this file after filtering; a group's scale follows from its files' peaks */
-    uint64_t source_hash, settings_hash, taps_hash, seed;
-    BandLimit limit;
-    Player player;
-    unsigned cpu;
+    double peak;   /* of this file after filtering; a group's scale follows from its files' peaks */
+    double level;  /* with --snr: the A-weighted RMS of the loudest half second */
+    uint32_t rate; /* of the output; 0 when read from version 1 */
+    uint64_t source_hash, settings_hash;
 } Tag;
 
 /* The whole chunk, but for its checksum. */
