@@ -80,6 +80,10 @@ PIPEPREP_API pipeprep_status pipeprep_sample_render(const pipeprep_sample *sampl
                                                     double hold_seconds, const char *path, bool replace,
                                                     pipeprep_error *error);
 
+/* Ends a render of this sample soon, and any later one, with PIPEPREP_ERROR_CANCELLED and no file left behind. Safe
+ * from any thread or a signal handler. */
+PIPEPREP_API void pipeprep_sample_cancel(pipeprep_sample *sample);
+
 PIPEPREP_API void pipeprep_sample_free(pipeprep_sample *sample);
 
 #endif

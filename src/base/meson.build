@@ -7,6 +7,7 @@ sources += files(
   'list.c',
   'map.c',
   'path.c',
+  'sized.c',
   'text.c',
   'warnings.c',
 )

@@ -12,6 +12,7 @@ typedef struct {
     double speed; /* the sample's frames for each one rendered */
     size_t reach;
     double *kernel;
+    const atomic_bool *stop;
 } Voice;
 
 static double kernel_at(const Voice *voice, double time)
@@ -49,7 +50,7 @@ static bool write_voice(const Voice *voice, OutputFile *file, Error *error)
     for (uint64_t frame = 0; ok && frame < frames; frame++) {
         append_frame(voice, frame, &out);
         if (out.size >= WRITE_SIZE || frame + 1 == frames) {
-            ok = buffer_ok(&out, error) && pp_output_write(file, buffer_bytes(&out), error);
+            ok = pp_keep_going(voice->stop, error) && buffer_ok(&out, error) && pp_output_write(file, buffer_bytes(&out), error);
             pp_buffer_truncate(&out, 0);
         }
     }
@@ -66,7 +67,7 @@ static bool render(const Sample *sample, double semitones, double hold_seconds, 
         return FAIL_USAGE(error, "--hold: %g is not from 0 to %d seconds", hold_seconds, MOST_SECONDS);
     if (!pp_sample_may_write(sample, path, replace, error))
         return false;
-    Voice voice = {.speed = exp2(semitones / 12), .reach = pp_player_reach(sample->player)};
+    Voice voice = {.speed = exp2(semitones / 12), .reach = pp_player_reach(sample->player), .stop = &sample->is_cancelled};
     voice.performance = pp_performance(&sample->info, (uint64_t)(hold_seconds * sample->info.rate * voice.speed));
     voice.kernel = malloc((voice.reach * KERNEL_STEPS + 1) * sizeof(double));
     if (!voice.kernel)
@@ -84,4 +85,9 @@ pipeprep_status pipeprep_sample_render(const Sample *sample, double semitones, d
 {
     Error cause;
     return pp_conclude(render(sample, semitones, hold_seconds, path, replace, &cause), &cause, error);
+}
+
+void pipeprep_sample_cancel(Sample *sample)
+{
+    atomic_store(&sample->is_cancelled, true);
 }

@@ -12,6 +12,7 @@ struct pipeprep_sample {
     Warnings warnings;
     Player player;
     FileId origin;
+    atomic_bool is_cancelled;
 };
 
 typedef pipeprep_sample Sample;
