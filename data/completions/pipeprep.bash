@@ -10,10 +10,13 @@ _pipeprep() {
     else
         case $previous in
         --filter) choices=(opendiapason grandorgue linear cubic none) kind=(-f) ;;
-        --cpu) choices=(scalar baseline avx2 avx512) ;;
+        --cpu) choices=(scalar baseline neon avx2 avx512) ;;
+        --format) choices=(wav wavpack orgue) ;;
+        --snr) choices=(70) ;;
+        --rate) [ "${COMP_WORDS[1]}" != convert ] || choices=(auto 22050 24000 44100 48000) ;;
         --scale-by) choices=(file folder) ;;
         -o | --output | --base) kind=(-d) ;;
-        -j | --jobs | --seed | --shard | --rate | --highpass | --lowpass | --semitones | --hold) ;;
+        -j | --jobs | --seed | --shard | --highpass | --lowpass | --semitones | --hold) ;;
         *)
             if [[ $current == -* ]]; then
                 mapfile -t choices < <("$1" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE -- '--[a-z-]+')

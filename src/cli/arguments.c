@@ -1,101 +1,21 @@
 #include "arguments.h"
 
 #include "messages.h"
+#include "values.h"
 
-#include <errno.h>
-#include <getopt.h>
-#include <limits.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_RATE = 48000, DEFAULT_HOLD = 3, OPERAND = 1 };
+enum { DEFAULT_FILTER_RATE = 48000, DEFAULT_HOLD_SECONDS = 3 };
 
-/* Reads digits up to `stop`, and returns what follows it; NULL if they are not a number in range. */
-static const char *scan_whole(const char *text, char stop, uint64_t least, uint64_t most, uint64_t *value)
-{
-    char *end;
-    errno = 0;
-    *value = strtoull(text, &end, 10);
-    return *text >= '0' && *text <= '9' && !errno && *end == stop && *value >= least && *value <= most ? end + 1 : NULL;
-}
+/* The words of the command line that have not been read yet. */
+typedef struct {
+    char **next, **end;
+} Unread;
 
-static bool parse_whole(const char *option, const char *text, uint64_t least, uint64_t most, uint64_t *value)
+static const char *take_word(Unread *unread)
 {
-    return scan_whole(text, '\0', least, most, value) ||
-           complain("%s: '%s' is not a whole number from %llu to %llu", option, text, (unsigned long long)least,
-                    (unsigned long long)most);
-}
-
-static bool parse_real(const char *option, const char *text, double least, double most, double *value)
-{
-    char *end;
-    *value = strtod(text, &end);
-    return (end != text && !*end && *value >= least && *value <= most) ||
-           complain("%s: '%s' is not a number from %g to %g", option, text, least, most);
-}
-
-static bool parse_cutoff(const char *option, const char *text, double *hz, unsigned *order)
-{
-    char *end;
-    uint64_t given = 0;
-    *hz = strtod(text, &end);
-    if (end == text || (*end && *end != ':') || !(*hz > 0 && isfinite(*hz)))
-        return complain("%s: '%s' is not HZ[:ORDER], with a cutoff above 0 and below Nyquist, half the sample rate",
-                        option, text);
-    if (*end && !scan_whole(end + 1, '\0', 1, PIPEPREP_MAX_ORDER, &given))
-        return complain("%s: the order is '%s'; it must be from 1 to %d", option, end + 1, PIPEPREP_MAX_ORDER);
-    *order = (unsigned)given;
-    return true;
-}
-
-static bool parse_shard(const char *text, pipeprep_batch_options *batch)
-{
-    uint64_t shard, count;
-    const char *rest = scan_whole(text, '/', 1, UINT_MAX, &shard);
-    if (!rest || !scan_whole(rest, '\0', shard, UINT_MAX, &count))
-        return complain("--shard: '%s' is not K/N with K from 1 to N", text);
-    batch->shard = (unsigned)shard;
-    batch->shard_count = (unsigned)count;
-    return true;
-}
-
-static bool parse_cpu(const char *text, pipeprep_cpu *cpu)
-{
-    for (*cpu = PIPEPREP_CPU_SCALAR; pipeprep_cpu_name(*cpu); ++*cpu)
-        if (strcmp(text, pipeprep_cpu_name(*cpu)) == 0)
-            return true;
-    return complain("--cpu: '%s' is not scalar, baseline, avx2 or avx512", text);
-}
-
-/* The options whose values can be wrong. */
-static bool take_value(Arguments *arguments, int id, const char *value)
-{
-    pipeprep_options *sound = &arguments->sound;
-    uint64_t whole = 0;
-    bool ok = true;
-    switch (id) {
-    case OPTION_HIGHPASS: return parse_cutoff("--highpass", value, &sound->highpass_hz, &sound->highpass_order);
-    case OPTION_LOWPASS: return parse_cutoff("--lowpass", value, &sound->lowpass_hz, &sound->lowpass_order);
-    case OPTION_SEED: return parse_whole("--seed", value, 0, UINT64_MAX, &sound->seed);
-    case OPTION_CPU: return parse_cpu(value, &sound->cpu);
-    case OPTION_SHARD: return parse_shard(value, &arguments->batch);
-    case OPTION_SEMITONES: return parse_real("--semitones", value, -48, 48, &arguments->semitones);
-    case OPTION_HOLD: return parse_real("--hold", value, 0, 3600, &arguments->hold);
-    case OPTION_SCALE_BY:
-        arguments->batch.scale_by_folder = strcmp(value, "folder") == 0;
-        return arguments->batch.scale_by_folder || strcmp(value, "file") == 0 ||
-               complain("--scale-by: '%s' is neither file nor folder", value);
-    case OPTION_RATE:
-        ok = parse_whole("--rate", value, 1, PIPEPREP_MAX_RATE, &whole);
-        arguments->rate = (uint32_t)whole;
-        return ok;
-    case 'j':
-        ok = parse_whole("--jobs", value, 1, PIPEPREP_MAX_JOBS, &whole);
-        arguments->batch.jobs = (unsigned)whole;
-        return ok;
-    default: return ok;
-    }
+    return unread->next < unread->end ? *unread->next++ : NULL;
 }
 
 static void add_path(Paths *paths, const char *path)
@@ -103,111 +23,178 @@ static void add_path(Paths *paths, const char *path)
     paths->items[paths->count++] = path;
 }
 
-static bool take_option(Arguments *arguments, int id, const char *value)
+static void set_flag(Arguments *arguments, int id)
 {
-    pipeprep_batch_options *batch = &arguments->batch;
     switch (id) {
-    case OPERAND: add_path(&arguments->operands, value); break;
-    case OPTION_FILES_FROM: add_path(&arguments->lists, value); break;
-    case OPTION_SOURCE: add_path(&arguments->sources, value); break;
-    case 'o': batch->output = value; break;
-    case OPTION_BASE: batch->base = value; break;
-    case OPTION_DEPFILE: batch->depfile = value; break;
-    case OPTION_DEP_TARGET: batch->dep_target = value; break;
-    case OPTION_FILTER: arguments->sound.filter = value; break;
-    case OPTION_PLOT: arguments->plot = value; break;
     case OPTION_NO_NORMALISE: arguments->sound.keep_level = true; break;
-    case 'f': batch->force = true; break;
-    case 'u': batch->update = true; break;
-    case 'n': batch->dry_run = true; break;
-    case OPTION_SYNC: batch->sync = true; break;
+    case 'f': arguments->batch.force = true; break;
+    case 'u': arguments->batch.update = true; break;
+    case 'n': arguments->batch.dry_run = true; break;
+    case OPTION_SYNC: arguments->batch.sync = true; break;
     case '0': arguments->null_separated = true; break;
     case OPTION_JSON: arguments->json = true; break;
     case 'q': arguments->quiet = true; break;
     case 'v': arguments->verbose = true; break;
     case 'h': arguments->wants_help = true; break;
     case OPTION_VERSION: arguments->wants_version = true; break;
+    default: break;
+    }
+}
+
+/* For the options whose value is a name, which cannot be wrong until it is used. */
+static void set_name(Arguments *arguments, int id, const char *name)
+{
+    switch (id) {
+    case OPTION_FILES_FROM: add_path(&arguments->lists, name); break;
+    case OPTION_SOURCE: add_path(&arguments->sources, name); break;
+    case 'o': arguments->batch.output = name; break;
+    case OPTION_BASE: arguments->batch.base = name; break;
+    case OPTION_DEPFILE: arguments->batch.depfile = name; break;
+    case OPTION_DEP_TARGET: arguments->batch.dep_target = name; break;
+    case OPTION_FILTER: arguments->sound.filter = name; break;
+    case OPTION_PLOT: arguments->plot = name; break;
     case OPTION_MANIFEST:
-        arguments->manifest_to_stdout = strcmp(value, "-") == 0;
-        batch->manifest = arguments->manifest_to_stdout ? NULL : value;
+        arguments->manifest_to_stdout = strcmp(name, "-") == 0;
+        arguments->batch.manifest = arguments->manifest_to_stdout ? NULL : name;
         break;
-    default: return take_value(arguments, id, value);
+    default: break;
+    }
+}
+
+static bool set_value(Arguments *arguments, int id, const char *value)
+{
+    pipeprep_options *sound = &arguments->sound;
+    switch (id) {
+    case OPTION_SNR: return parse_snr(value, sound);
+    case OPTION_OUTPUT_RATE: return parse_output_rate(value, sound);
+    case OPTION_FORMAT: return parse_format(value, sound);
+    case OPTION_HIGHPASS: return parse_cutoff("--highpass", value, &sound->highpass_hz, &sound->highpass_order);
+    case OPTION_LOWPASS: return parse_cutoff("--lowpass", value, &sound->lowpass_hz, &sound->lowpass_order);
+    case OPTION_SEED: return parse_whole("--seed", value, 0, UINT64_MAX, &sound->seed);
+    case OPTION_CPU: return parse_cpu(value, sound);
+    case OPTION_SCALE_BY: return parse_scale_by(value, &arguments->batch);
+    case OPTION_SHARD: return parse_shard(value, &arguments->batch);
+    case 'j': return parse_jobs(value, &arguments->batch);
+    case OPTION_FILTER_RATE: return parse_filter_rate(value, &arguments->rate);
+    case OPTION_SEMITONES: return parse_real("--semitones", value, -48, 48, &arguments->semitones);
+    case OPTION_HOLD: return parse_real("--hold", value, 0, 3600, &arguments->hold);
+    default: set_name(arguments, id, value); return true;
+    }
+}
+
+/* `attached` is the value if it stood in the option's own word. Otherwise it is NULL, and the value is the next word. */
+static bool take_value(Arguments *arguments, const Option *option, const char *word, const char *attached,
+                       Unread *unread)
+{
+    const char *value = attached ? attached : take_word(unread);
+    if (!value)
+        return complain("%s needs a value; see 'pipeprep %s --help'", word, command_name(arguments->command));
+    if (*value == '\0')
+        return complain("%s: the value is empty", word);
+    return set_value(arguments, option->id, value);
+}
+
+static bool refuse_option(const Arguments *arguments, const char *word)
+{
+    return complain("%s: no such option; see 'pipeprep %s --help'", word, command_name(arguments->command));
+}
+
+/* --name, --name VALUE or --name=VALUE */
+static bool take_named_option(Arguments *arguments, const char *word, Unread *unread)
+{
+    const char *name = word + strlen("--");
+    const size_t length = strcspn(name, "=");
+    const Option *option = find_option_by_name(arguments->command, name, length);
+    if (!option)
+        return refuse_option(arguments, word);
+
+    const char *attached = name[length] == '=' ? name + length + 1 : NULL;
+    if (option->value)
+        return take_value(arguments, option, word, attached, unread);
+    if (attached)
+        return complain("%s: --%s takes no value", word, option->name);
+
+    set_flag(arguments, option->id);
+    return true;
+}
+
+/* -f, -fq, -j 2, -j2 or -fqj2 */
+static bool take_letters(Arguments *arguments, const char *word, Unread *unread)
+{
+    for (const char *letter = word + 1; *letter; letter++) {
+        const Option *option = find_option_by_letter(arguments->command, *letter);
+        if (!option)
+            return refuse_option(arguments, word);
+        if (option->value)
+            return take_value(arguments, option, word, letter[1] ? letter + 1 : NULL, unread);
+        set_flag(arguments, option->id);
     }
     return true;
 }
 
-static void build_tables(Command command, struct option *names, char *letters)
+static bool take_option_or_operand(Arguments *arguments, const char *word, Unread *unread)
 {
-    for (const Option *option = option_table; option < option_table + option_count; option++) {
-        if (!(option->commands >> command & 1))
-            continue;
-        *names++ = (struct option){option->name, option->value ? required_argument : no_argument, NULL, option->id};
-        if (option->id < OPTION_BASE)
-            *letters++ = (char)option->id;
-        if (option->id < OPTION_BASE && option->value)
-            *letters++ = ':';
-    }
+    if (*word == '\0')
+        return complain("an input: the value is empty");
+    if (strncmp(word, "--", 2) == 0)
+        return take_named_option(arguments, word, unread);
+    if (word[0] == '-' && word[1] != '\0')
+        return take_letters(arguments, word, unread);
+
+    add_path(&arguments->operands, word);
+    return true;
 }
 
-/* getopt takes any unique prefix, and a later option would then break a script that relied on one. */
-static bool is_abbreviation(const char *word, const struct option *names)
+/* Options and operands may be mixed. All that follows "--" is operands. */
+static bool parse_options(Arguments *arguments, Unread unread)
 {
-    if (strncmp(word, "--", 2) != 0)
-        return false;
-    const size_t length = strcspn(word + 2, "=");
-    while (names->name && !(strlen(names->name) == length && strncmp(names->name, word + 2, length) == 0))
-        names++;
-    return !names->name;
-}
-
-static bool parse_options(int argc, char **argv, Arguments *arguments)
-{
-    /* The minus keeps operands in their order, and the colon keeps getopt quiet. */
-    struct option names[MOST_OPTIONS] = {0};
-    char letters[2 * MOST_OPTIONS] = "-:";
-    build_tables(arguments->command, names, letters + 2);
-    for (int at = optind, id; (id = getopt_long(argc, argv, letters, names, NULL)) != -1; at = optind) {
-        if (id == '?' || id == ':' || is_abbreviation(argv[at], names))
-            return complain(id == ':' ? "%s needs a value; see 'pipeprep %s --help'"
-                                      : "%s: no such option; see 'pipeprep %s --help'",
-                            argv[at], command_name(arguments->command));
-        if (optarg && !*optarg)
-            return complain("%s: the value is empty", id == OPERAND ? "an input" : argv[at]);
-        if (!take_option(arguments, id, optarg ? optarg : ""))
+    for (const char *word = take_word(&unread); word && strcmp(word, "--") != 0; word = take_word(&unread))
+        if (!take_option_or_operand(arguments, word, &unread))
             return false;
-    }
-    while (optind < argc)
-        add_path(&arguments->operands, argv[optind++]);
+
+    for (const char *word = take_word(&unread); word; word = take_word(&unread))
+        add_path(&arguments->operands, word);
+    return true;
+}
+
+static bool parse_without_command(Arguments *arguments, const char *word)
+{
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0)
+        arguments->wants_help = true;
+    else if (strcmp(word, "--version") == 0)
+        arguments->wants_version = true;
+    else
+        return complain("%s: no such command; they are " COMMAND_NAMES, word);
     return true;
 }
 
 bool parse_arguments(int argc, char **argv, Arguments *arguments)
 {
-    const size_t most = (size_t)argc + 1;
-    const char **room = calloc(3 * most, sizeof *room);
-    *arguments = (Arguments){.sound.size = sizeof arguments->sound,
-                             .batch.size = sizeof arguments->batch,
-                             .operands.items = room,
-                             .rate = DEFAULT_RATE,
-                             .hold = DEFAULT_HOLD};
-    if (!room)
-        return complain("out of memory");
-    arguments->lists.items = room + most;
-    arguments->sources.items = room + 2 * most;
+    *arguments = (Arguments){
+        .sound.size = sizeof arguments->sound,
+        .batch.size = sizeof arguments->batch,
+        .rate = DEFAULT_FILTER_RATE,
+        .hold = DEFAULT_HOLD_SECONDS,
+    };
     if (argc < 2)
-        return complain("a command is needed: convert, filter, info, verify or render; see 'pipeprep --help'");
-    while (arguments->command < COMMAND_COUNT && strcmp(argv[1], command_name(arguments->command)) != 0)
-        arguments->command++;
-    if (arguments->command < COMMAND_COUNT)
-        return parse_options(argc - 1, argv + 1, arguments);
-    arguments->wants_help =
-        strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "help") == 0;
-    arguments->wants_version = strcmp(argv[1], "--version") == 0;
-    return arguments->wants_help || arguments->wants_version ||
-           complain("%s: no such command; they are convert, filter, info, verify and render", argv[1]);
+        return complain("a command is needed; they are " COMMAND_NAMES ". See 'pipeprep --help'");
+
+    /* No list of paths can be longer than the command line. */
+    arguments->operands.items = calloc((size_t)argc, sizeof(const char *));
+    arguments->lists.items = calloc((size_t)argc, sizeof(const char *));
+    arguments->sources.items = calloc((size_t)argc, sizeof(const char *));
+    if (!arguments->operands.items || !arguments->lists.items || !arguments->sources.items)
+        return complain("out of memory");
+
+    arguments->command = find_command(argv[1]);
+    if (arguments->command == COMMAND_COUNT)
+        return parse_without_command(arguments, argv[1]);
+    return parse_options(arguments, (Unread){argv + 2, argv + argc});
 }
 
 void free_arguments(Arguments *arguments)
 {
     free(arguments->operands.items);
+    free(arguments->lists.items);
+    free(arguments->sources.items);
 }

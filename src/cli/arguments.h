@@ -12,13 +12,21 @@ typedef struct {
 } Paths;
 
 typedef struct {
-    Command command;
+    Command command; /* COMMAND_COUNT for a bare --help or --version */
     pipeprep_options sound;
     pipeprep_batch_options batch;
-    Paths operands, lists, sources;
+
+    Paths operands;
+    Paths lists;   /* from --files-from */
+    Paths sources; /* from --source */
+
     bool null_separated, manifest_to_stdout, json, quiet, verbose, wants_help, wants_version;
+
+    /* For the filter command. */
     uint32_t rate;
     const char *plot;
+
+    /* For the render command. */
     double semitones, hold;
 } Arguments;
 

@@ -1,74 +1,171 @@
 #include "messages.h"
 #include "session.h"
+#include "values.h"
 
+#include <ctype.h>
 #include <math.h>
+#include <string.h>
+
+typedef struct {
+    size_t converted; /* samples, or those that a dry run would convert */
+    bool wrote_organ;
+} Tally;
+
+static bool is_organ(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+    if (!extension)
+        return false;
+
+    for (const char *expected = ".organ"; *expected; expected++, extension++)
+        if (tolower((unsigned char)*extension) != *expected)
+            return false;
+    return *extension == '\0';
+}
+
+static void count_result(Tally *tally, const pipeprep_result *result)
+{
+    const bool is_written = result->outcome == PIPEPREP_CONVERTED;
+    if (result->kind == PIPEPREP_KIND_SAMPLE && (is_written || result->outcome == PIPEPREP_PLANNED))
+        tally->converted++;
+    if (result->kind == PIPEPREP_KIND_DEFINITION && is_written && is_organ(result->output))
+        tally->wrote_organ = true;
+}
 
 static void tell_details(const pipeprep_result *result)
 {
+    const char *outcome = pipeprep_outcome_name(result->outcome);
     if (result->kind == PIPEPREP_KIND_SAMPLE && result->frames)
-        say("%s -> %s: %s, scale %.6g (%+.2f dB)", result->source, result->output,
-            pipeprep_outcome_name(result->outcome), result->scale, 20 * log10(result->scale));
+        say("%s -> %s: %s, scale %.6g (%+.2f dB)", result->source, result->output, outcome, result->scale,
+            20 * log10(result->scale));
     else
         say("%s -> %s: %s", result->source, result->output,
-            result->outcome == PIPEPREP_CONVERTED ? "written" : pipeprep_outcome_name(result->outcome));
+            result->outcome == PIPEPREP_CONVERTED ? "written" : outcome);
 }
 
 static void on_result(Session *session, const pipeprep_result *result)
 {
     const Arguments *arguments = session->arguments;
-    size_t *converted = session->state;
-    *converted += result->kind == PIPEPREP_KIND_SAMPLE &&
-                  (result->outcome == PIPEPREP_CONVERTED || result->outcome == PIPEPREP_PLANNED);
+    count_result(session->state, result);
     session_report(session, result);
-    if (arguments->manifest_to_stdout && pipeprep_result_in_manifest(result))
-        session->has_lost_output |= !print_json(pipeprep_result_json(result));
+
+    if (arguments->manifest_to_stdout && pipeprep_result_in_manifest(result)) {
+        if (!print_json(pipeprep_result_json(result)))
+            session->has_lost_output = true;
+    }
+
     if (result->outcome == PIPEPREP_PLANNED && !arguments->manifest_to_stdout)
         print_line(stdout, "%s -> %s", result->source, result->output);
     else if (arguments->verbose && result->output && result->status == PIPEPREP_OK)
         tell_details(result);
 }
 
-static void print_count(const char *before, size_t count, const char *what, bool is_noun)
+static void print_counts(const Arguments *arguments, const pipeprep_progress *totals, size_t converted)
 {
-    if (count)
-        fprintf(stderr, "%s%zu %s%s", before, count, what, is_noun ? plural(count) : "");
+    const bool is_dry_run = arguments->batch.dry_run;
+    fprintf(stderr, "%s %zu file%s", is_dry_run ? "would convert" : "converted", converted, plural(converted));
+    if (totals->unchanged)
+        fprintf(stderr, ", %zu unchanged", totals->unchanged);
+    if (totals->failed)
+        fprintf(stderr, ", %zu failed", totals->failed);
+    if (totals->definitions)
+        fprintf(stderr, ", with %zu definition%s", totals->definitions, plural(totals->definitions));
+    if (totals->others)
+        fprintf(stderr, "%s %zu other file%s", totals->definitions ? " and" : ", with", totals->others,
+                plural(totals->others));
+    if (!is_dry_run)
+        fprintf(stderr, ": %s in, %s out", bytes_in_words((double)totals->bytes_in).text,
+                bytes_in_words((double)totals->bytes_out).text);
 }
 
-static void print_closing_line(const Session *session, size_t converted)
+static void print_options_in_use(const Session *session)
+{
+    const pipeprep_options *sound = &session->arguments->sound;
+    fprintf(stderr, ", filter %s", session->filter);
+    if (sound->highpass_hz > 0)
+        fprintf(stderr, " + high-pass %g Hz", sound->highpass_hz);
+    if (sound->lowpass_hz > 0)
+        fprintf(stderr, " + low-pass %g Hz", sound->lowpass_hz);
+    if (sound->snr_db > 0)
+        fprintf(stderr, ", snr %g dB", sound->snr_db);
+    if (sound->auto_rate)
+        fputs(", rate auto", stderr);
+    if (sound->rate)
+        fprintf(stderr, ", rate %u Hz", (unsigned)sound->rate);
+    if (sound->format != PIPEPREP_FORMAT_WAV)
+        fprintf(stderr, ", format %s", format_name(sound->format));
+    if (session->arguments->verbose)
+        fprintf(stderr, ", cpu %s", pipeprep_cpu_name(session->cpu));
+}
+
+static void print_copied_audio(const Arguments *arguments, size_t count)
+{
+    if (count)
+        fprintf(stderr, "; %s %zu audio file%s unchanged", arguments->batch.dry_run ? "would copy" : "copied", count,
+                plural(count));
+}
+
+/* Names the options that make outputs smaller and are not yet in use. */
+static void print_ways_to_shrink(const pipeprep_options *sound)
+{
+    const bool could_lower_snr = sound->snr_db == 0 && !sound->keep_level;
+    const bool could_halve_rate = !sound->auto_rate;
+    const bool could_pack = sound->format == PIPEPREP_FORMAT_WAV;
+
+    fputs("; the outputs are no smaller than the sources: try", stderr);
+    if (could_lower_snr)
+        fputs(" --snr 70", stderr);
+    if (could_halve_rate)
+        fputs(" --rate auto", stderr);
+    if (could_pack)
+        fputs(" --format wavpack", stderr);
+    if (!could_lower_snr && !could_halve_rate && !could_pack)
+        fputs(sound->keep_level ? " a low --snr in place of --no-normalise" : " a lower --snr", stderr);
+}
+
+static void print_closing_line(const Session *session, const Tally *tally)
 {
     const Arguments *arguments = session->arguments;
     const pipeprep_progress *totals = &session->totals;
-    fprintf(stderr, "pipeprep: %s %zu file%s", arguments->batch.dry_run ? "would convert" : "converted", converted,
-            plural(converted));
-    print_count(", ", totals->unchanged, "unchanged", false);
-    print_count(", ", totals->failed, "failed", false);
-    print_count(", with ", totals->definitions, "definition", true);
-    print_count(totals->definitions ? " and " : ", with ", totals->others, "other file", true);
-    if (!arguments->batch.dry_run)
-        fprintf(stderr, ": %s in, %s out", bytes_in_words((double)totals->bytes_in).text,
-                bytes_in_words((double)totals->bytes_out).text);
-    fprintf(stderr, ", filter %s", session->filter);
-    if (arguments->sound.highpass_hz > 0)
-        fprintf(stderr, " + high-pass %g Hz", arguments->sound.highpass_hz);
-    if (arguments->sound.lowpass_hz > 0)
-        fprintf(stderr, " + low-pass %g Hz", arguments->sound.lowpass_hz);
-    if (arguments->verbose)
-        fprintf(stderr, ", cpu %s", pipeprep_cpu_name(session->cpu));
-    fprintf(stderr, ", %.2f s\n", totals->seconds);
+
+    fputs("pipeprep: ", stderr);
+    print_counts(arguments, totals, tally->converted);
+    print_options_in_use(session);
+    fprintf(stderr, ", %.2f s", totals->seconds);
+    print_copied_audio(arguments, totals->copied_audio);
+    if (totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in)
+        print_ways_to_shrink(&arguments->sound);
+    fputc('\n', stderr);
+}
+
+static bool check_usage(const Arguments *arguments)
+{
+    const pipeprep_options *sound = &arguments->sound;
+    const bool is_package = sound->format == PIPEPREP_FORMAT_ORGUE;
+
+    if (!arguments->batch.output && is_package)
+        return complain("convert needs a name for the package: -o NAME.orgue");
+    if (!arguments->batch.output)
+        return complain("convert needs an output folder: -o DIR");
+    if (sound->snr_db > 0 && sound->keep_level)
+        return complain("--snr chooses how loud each file is stored, and --no-normalise forbids that; leave one out");
+    return true;
 }
 
 int run_convert(const Arguments *arguments)
 {
-    if (!arguments->batch.output) {
-        say("convert needs an output folder: -o DIR");
+    if (!check_usage(arguments))
         return EXIT_USAGE;
-    }
-    size_t converted = 0;
-    Session session = {.arguments = arguments, .on_result = on_result, .state = &converted};
+
+    Tally tally = {0};
+    Session session = {.arguments = arguments, .on_result = on_result, .state = &tally};
     const int status = session_run(&session, pipeprep_batch_convert, arguments->batch, arguments->operands, true);
-    if (session.ran_to_the_end && !arguments->quiet) {
-        fflush(stdout);
-        print_closing_line(&session, converted);
-    }
+    if (!session.ran_to_the_end || arguments->quiet)
+        return status;
+
+    fflush(stdout);
+    if (tally.wrote_organ)
+        say("note: settings saved from the source organ would undo the new gains; do not import them");
+    print_closing_line(&session, &tally);
     return status;
 }

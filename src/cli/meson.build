@@ -11,6 +11,7 @@ program = executable(
   'progress.c',
   'render.c',
   'session.c',
+  'values.c',
   'verify.c',
   console_sources,
   include_directories: private_include,
