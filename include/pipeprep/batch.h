@@ -58,7 +58,8 @@ typedef struct pipeprep_progress {
     uint64_t work, work_done;     /* bytes to read, for a progress bar */
     uint64_t bytes_in, bytes_out; /* of the samples converted */
     double seconds;
-    const char *filter; /* the filters in use, such as "grandorgue"; empty before planning */
+    const char *filter;  /* the filters in use, such as "grandorgue"; empty before planning */
+    size_t copied_audio; /* among `others`: audio that is copied unchanged, since nothing could undo a scale */
 } pipeprep_progress;
 
 typedef struct pipeprep_batch_options {
