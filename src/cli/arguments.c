@@ -82,7 +82,8 @@ static bool set_value(Arguments *arguments, int id, const char *value)
     }
 }
 
-/* `attached` is the value if it stood in the option's own word. Otherwise it is NULL, and the value is the next word. */
+/* `attached` is the value if it stood in the option's own word. Otherwise it is NULL, and the value is the next word.
+ */
 static bool take_value(Arguments *arguments, const Option *option, const char *word, const char *attached,
                        Unread *unread)
 {
