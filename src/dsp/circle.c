@@ -7,9 +7,12 @@ bool pp_circle_init(Circle *circle, size_t size)
 {
     const size_t quarter = size / 4;
     *circle = (Circle){size, malloc((quarter + 1) * sizeof(double))};
-    for (size_t step = 0; circle->quadrant && step <= quarter; step++)
+    if (!circle->quadrant)
+        return false;
+
+    for (size_t step = 0; step <= quarter; step++)
         circle->quadrant[step] = sin(2 * M_PI * (double)(quarter - step) / (double)size);
-    return circle->quadrant != NULL;
+    return true;
 }
 
 void pp_circle_free(Circle *circle)

@@ -18,8 +18,11 @@ static inline double circle_cos(const Circle *circle, size_t step)
 {
     const size_t half = circle->size / 2;
     step &= circle->size - 1;
-    step = step > half ? circle->size - step : step;
-    return step > half / 2 ? -circle->quadrant[half - step] : circle->quadrant[step];
+    if (step > half)
+        step = circle->size - step;
+    if (step > half / 2)
+        return -circle->quadrant[half - step];
+    return circle->quadrant[step];
 }
 
 static inline double circle_sin(const Circle *circle, size_t step)

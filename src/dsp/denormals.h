@@ -17,6 +17,8 @@ static inline void restore_float_mode(FloatMode mode)
     _mm_setcsr((unsigned)mode);
 #elif defined(__aarch64__)
     __asm__ volatile("msr fpcr, %0" : : "r"(mode) : "memory");
+#elif defined(__ARM_FP)
+    __asm__ volatile("vmsr fpscr, %0" : : "r"((uint32_t)mode) : "memory");
 #else
     (void)mode;
 #endif
@@ -33,6 +35,12 @@ static inline FloatMode flush_denormals(void)
 #elif defined(__aarch64__)
     enum { FLUSH_TO_ZERO = 1 << 24 };
     __asm__ volatile("mrs %0, fpcr" : "=r"(previous));
+    restore_float_mode(previous | FLUSH_TO_ZERO);
+#elif defined(__ARM_FP)
+    enum { FLUSH_TO_ZERO = 1 << 24 };
+    uint32_t status;
+    __asm__ volatile("vmrs %0, fpscr" : "=r"(status));
+    previous = status;
     restore_float_mode(previous | FLUSH_TO_ZERO);
 #endif
     return previous;

@@ -2,8 +2,7 @@
 
 #include "base/bytes.h"
 #include "dsp/circle.h"
-
-#include <stdlib.h>
+#include "os/system.h"
 
 enum { TABLE_ALIGNMENT = 16 }; /* floats */
 
@@ -13,52 +12,74 @@ static size_t leaf_size(const FftPlan *plan)
     return 4 * plan->lanes;
 }
 
+/* The tables are gone through twice: to add up their size, and then to fill them. */
 typedef struct {
     const Circle *circle; /* NULL while only counting */
     FftPlan *plan;
-    size_t used;
+    size_t used; /* floats */
 } Builder;
 
-static const float *add_table(Builder *builder, size_t n, size_t count, size_t powers, size_t index_mask)
+/* The twiddles of `butterflies` butterflies of a transform of `n` points. Their i starts again after `period`. */
+static const float *add_table(Builder *builder, size_t n, size_t powers, size_t butterflies, size_t period)
 {
-    const size_t lanes = builder->plan->lanes;
     const size_t offset = builder->used;
-    builder->used += round_up(2 * powers * count, TABLE_ALIGNMENT);
+    builder->used += round_up(2 * powers * butterflies, TABLE_ALIGNMENT);
     if (!builder->circle)
         return NULL;
-    float *const table = builder->plan->storage + offset;
-    float *group = table;
+
+    const size_t lanes = builder->plan->lanes;
     const size_t stride = builder->plan->size / n;
-    for (size_t first = 0; first < count; first += lanes) {
-        for (size_t power = 1; power <= powers; power++, group += 2 * lanes) {
+    float *const table = builder->plan->storage + offset;
+    float *next = table;
+    for (size_t first = 0; first < butterflies; first += lanes) {
+        for (size_t power = 1; power <= powers; power++) {
             for (size_t lane = 0; lane < lanes; lane++) {
-                const size_t step = power * ((first + lane) & index_mask) * stride;
-                group[lane] = (float)circle_cos(builder->circle, step);
-                group[lanes + lane] = (float)-circle_sin(builder->circle, step);
+                const size_t i = (first + lane) % period;
+                next[lane] = (float)circle_cos(builder->circle, power * i * stride);
+                next[lanes + lane] = (float)-circle_sin(builder->circle, power * i * stride);
             }
+            next += 2 * lanes;
         }
     }
     return table;
 }
 
+static void add_radix2(Builder *builder, size_t n, size_t butterflies)
+{
+    builder->plan->radix2[log2_of(n)] = add_table(builder, n, 1, butterflies, n);
+}
+
+static void add_radix4(Builder *builder, size_t n)
+{
+    builder->plan->radix4[log2_of(n)] = add_table(builder, n, 3, n / 4, n);
+}
+
 static void add_tables(Builder *builder, bool single)
 {
     FftPlan *plan = builder->plan;
-    const bool scalar = plan->lanes == 1;
-    const size_t leaf = leaf_size(plan);
-    for (size_t n = scalar ? 2 : leaf; n <= plan->size; n *= 2) {
-        const size_t log = log2_of(n);
-        /* The real transform twists a quarter of each size, and hands on complex transforms of every smaller one. */
-        const bool reached = single ? n <= MAX(plan->size / 4, 4 * leaf) : (log2_of(plan->size) - log) % 2 == 0;
-        if (scalar || n == 2 * leaf)
-            plan->radix2[log] = add_table(builder, n, n / 2, 1, SIZE_MAX);
-        else if (single && n > leaf)
-            plan->radix2[log] = add_table(builder, n, n / 4, 1, SIZE_MAX);
-        if (!scalar && (n == leaf || (reached && n != 2 * leaf)))
-            plan->radix4[log] = add_table(builder, n, n / 4, 3, SIZE_MAX);
+    if (plan->lanes == 1) {
+        for (size_t n = 2; n <= plan->size; n *= 2)
+            add_radix2(builder, n, n / 2);
+        return;
     }
-    if (!scalar)
-        plan->across = add_table(builder, plan->lanes, plan->lanes, 3, 3);
+
+    /* Every vector transform ends in leaves, after one radix-2 pass if its size needs that. */
+    const size_t leaf = leaf_size(plan);
+    plan->across = add_table(builder, plan->lanes, 3, plan->lanes, 4);
+    add_radix4(builder, leaf);
+    add_radix2(builder, 2 * leaf, leaf);
+
+    if (!single) {
+        for (size_t n = plan->size; n >= 4 * leaf; n /= 4)
+            add_radix4(builder, n);
+        return;
+    }
+
+    /* The real transform halves the block again and again, and each time hands a quarter to a complex transform. */
+    for (size_t n = plan->size; n > 4 * leaf; n /= 2)
+        add_radix2(builder, n, n / 4);
+    for (size_t n = MAX(plan->size / 4, 4 * leaf); n >= 4 * leaf; n /= 2)
+        add_radix4(builder, n);
 }
 
 bool pp_fft_plan_init(FftPlan *plan, size_t size, size_t lanes, bool single)
@@ -67,27 +88,38 @@ bool pp_fft_plan_init(FftPlan *plan, size_t size, size_t lanes, bool single)
     Builder counting = {.plan = plan};
     add_tables(&counting, single);
 
-    Circle circle;
-    if (!pp_circle_init(&circle, size))
+    plan->storage = pp_aligned_alloc(counting.used * sizeof(float));
+    if (!plan->storage)
         return false;
-    plan->storage = aligned_alloc(TABLE_ALIGNMENT * sizeof(float), counting.used * sizeof(float));
-    if (plan->storage)
-        add_tables(&(Builder){.circle = &circle, .plan = plan}, single);
+
+    Circle circle;
+    if (!pp_circle_init(&circle, size)) {
+        pp_fft_plan_free(plan);
+        return false;
+    }
+
+    Builder filling = {.circle = &circle, .plan = plan};
+    add_tables(&filling, single);
     pp_circle_free(&circle);
-    return plan->storage != NULL;
+    return true;
 }
 
 void pp_fft_plan_free(FftPlan *plan)
 {
-    free(plan->storage);
+    pp_aligned_free(plan->storage);
     plan->storage = NULL;
 }
 
-/* A leaf multiplies by the gains while its four vectors are transposed: lane m of vector v holds point 4 m + v. */
+/* The bin that meets gain number `slot`, in a complex transform of `size` points. */
 static size_t bin_in_slot(const FftPlan *plan, size_t slot, size_t size)
 {
-    const size_t within = plan->lanes == 1 ? 0 : slot % leaf_size(plan);
-    return bit_reversed(slot - within + 4 * (within % plan->lanes) + within / plan->lanes, size);
+    if (plan->lanes == 1)
+        return bit_reversed(slot, size);
+
+    /* A leaf takes its gains while its four vectors are transposed: lane m of vector v holds point 4 m + v. */
+    const size_t within = slot % leaf_size(plan);
+    const size_t vector = within / plan->lanes, lane = within % plan->lanes;
+    return bit_reversed(slot - within + 4 * lane + vector, size);
 }
 
 /* Bin k of a complex transform of `count` points stands for bin first + step * k of the whole. */
@@ -96,7 +128,8 @@ static void arrange(const FftPlan *plan, const double *gains, size_t count, size
 {
     for (size_t slot = 0; slot < count; slot++) {
         const size_t bin = first + step * bin_in_slot(plan, slot, count);
-        arranged[slot] = (float)(gains[MIN(bin, plan->size - bin)] * factor / (double)plan->size);
+        const size_t mirrored = MIN(bin, plan->size - bin); /* a negative frequency has the gain of the positive */
+        arranged[slot] = (float)(gains[mirrored] * factor / (double)plan->size);
     }
 }
 
@@ -104,9 +137,13 @@ void pp_fft_arrange_gains(const FftPlan *plan, bool single, const double *gains,
 {
     size_t n = plan->size;
     memset(arranged, 0, n * sizeof *arranged);
-    /* Each level of the real transform keeps its bins 4 k + 1 in its upper half, and leaves the even bins to the
-     * lower. They count twice, for the conjugates that are not stored. */
-    for (; single && n >= (plan->lanes == 1 ? 4 : 8 * leaf_size(plan)); n /= 2)
-        arrange(plan, gains, n / 4, plan->size / n, 4 * plan->size / n, 2, arranged + n / 2);
+
+    if (single) {
+        /* Each halving keeps its bins 4 k + 1 in the upper half, and leaves the even bins to the lower. Those kept
+         * count twice, for their conjugates, which are not stored. */
+        const size_t never_halved = plan->lanes == 1 ? 2 : 4 * leaf_size(plan);
+        for (; n > never_halved; n /= 2)
+            arrange(plan, gains, n / 4, plan->size / n, 4 * plan->size / n, 2, arranged + n / 2);
+    }
     arrange(plan, gains, n, 0, plan->size / n, 1, arranged);
 }

@@ -17,7 +17,11 @@ typedef struct {
 
 static inline size_t pcm_width(PcmEncoding encoding)
 {
-    return encoding == PCM_S16 ? 2 : encoding == PCM_S24 ? 3 : 4;
+    switch (encoding) {
+    case PCM_S16: return 2;
+    case PCM_S24: return 3;
+    default: return 4;
+    }
 }
 
 static inline Bytes pcm_bytes(const Pcm *pcm)
@@ -34,9 +38,14 @@ static inline float pcm_sample(const uint8_t *bytes, PcmEncoding encoding, size_
         memcpy(&value, at, sizeof value);
         return value;
     }
-    const uint32_t word = encoding == PCM_S16   ? (uint32_t)le16(at) << 16
-                          : encoding == PCM_S24 ? (uint32_t)le16(at + 1) << 16 | (uint32_t)at[0] << 8
-                                                : le32(at);
+
+    /* Every width goes to the top of 32 bits, where its sign bit is the word's. */
+    uint32_t word;
+    switch (encoding) {
+    case PCM_S16: word = (uint32_t)le16(at) << 16; break;
+    case PCM_S24: word = (uint32_t)le16(at + 1) << 16 | (uint32_t)at[0] << 8; break;
+    default: word = le32(at); break;
+    }
     return (float)(int32_t)word * PCM_INT32_UNIT;
 }
 

@@ -10,26 +10,27 @@ static void raise_order(Predictor *predictor, double reflection)
         predictor->error_filter[k] += reflection * lower.error_filter[predictor->order - k];
 }
 
+/* Each step raises the order by one, with the reflection that leaves the least error forwards and backwards in time.
+ * forward[i + 1] and backward[i] are the errors at the two ends of the same stretch of samples. */
 Predictor pp_predictor_from_samples(const Kernels *kernels, const double *samples, size_t count, size_t order)
 {
-    Predictor predictor = {.error_filter = {1}};
-    double forward[MAX_BURG_LENGTH], backward[MAX_BURG_LENGTH];
+    _Alignas(64) double forward[MAX_BURG_LENGTH], backward[MAX_BURG_LENGTH];
     memcpy(forward, samples, count * sizeof *samples);
     memcpy(backward, samples, count * sizeof *samples);
+
     /* Below this only rounding error is left, and fitting that would make the filter fragile. */
     const double negligible = kernels->dot(samples, samples, count) * 1e-14;
-    for (size_t step = 1; step <= order && 2 * step <= count; step++) {
-        double *const ahead = forward + step;
+
+    Predictor predictor = {.error_filter = {1}};
+    for (size_t step = 1; step <= MIN(order, count / 2); step++) {
+        const double *const ahead = forward + 1;
         const size_t length = count - step;
         const double energy = kernels->dot(ahead, ahead, length) + kernels->dot(backward, backward, length);
         if (!(energy > negligible))
             break;
+
         const double reflection = -2 * kernels->dot(ahead, backward, length) / energy;
-        for (size_t i = 0; i < length; i++) {
-            const double error = ahead[i];
-            ahead[i] += reflection * backward[i];
-            backward[i] += reflection * error;
-        }
+        kernels->reflect(forward, backward, length, reflection);
         raise_order(&predictor, reflection);
     }
     return predictor;
@@ -38,10 +39,12 @@ Predictor pp_predictor_from_samples(const Kernels *kernels, const double *sample
 Predictor pp_predictor_from_lags(const double *lags, size_t order)
 {
     Predictor predictor = {.error_filter = {1}};
-    for (double error = lags[0]; predictor.order < order && error > 0;) {
+    double error = lags[0];
+    while (predictor.order < order && error > 0) {
         double unexplained = 0;
         for (size_t k = 0; k <= predictor.order; k++)
             unexplained += predictor.error_filter[k] * lags[predictor.order + 1 - k];
+
         const double reflection = -unexplained / error;
         raise_order(&predictor, reflection);
         error *= 1 - reflection * reflection;

@@ -16,6 +16,8 @@ static void put_in_bit_reversed_order(Point *points, size_t count)
             points[i] = points[reversed];
             points[reversed] = held;
         }
+
+        /* Adds one to `reversed`, with the carry running downwards. */
         size_t bit = count / 2;
         for (; reversed & bit; bit /= 2)
             reversed ^= bit;
@@ -27,6 +29,7 @@ static void put_in_bit_reversed_order(Point *points, size_t count)
 static void complex_fft(Point *points, size_t count, const Circle *circle, double direction)
 {
     put_in_bit_reversed_order(points, count);
+
     for (size_t half = 1; half < count; half *= 2) {
         const size_t stride = circle->size / (2 * half);
         for (Point *low = points; low < points + count; low += 2 * half) {
@@ -55,6 +58,8 @@ static void untangle(Point *points, size_t count, const Circle *circle, double d
         points[k] = (Point){even.re + odd.re, even.im + odd.im};
         points[count - k] = (Point){even.re - odd.re, odd.im - even.im};
     }
+
+    /* DC and Nyquist are both real, and share the first point. */
     const double share = direction < 0 ? 1 : 0.5;
     points[0] = (Point){(points[0].re + points[0].im) * share, (points[0].re - points[0].im) * share};
 }
@@ -64,6 +69,7 @@ bool pp_real_fft(double *data, size_t size)
     Circle circle;
     if (!pp_circle_init(&circle, size))
         return false;
+
     complex_fft((Point *)data, size / 2, &circle, -1);
     untangle((Point *)data, size / 2, &circle, -1);
     pp_circle_free(&circle);
@@ -75,6 +81,7 @@ bool pp_real_inverse_fft(double *data, size_t size)
     Circle circle;
     if (!pp_circle_init(&circle, size))
         return false;
+
     untangle((Point *)data, size / 2, &circle, 1);
     complex_fft((Point *)data, size / 2, &circle, 1);
     for (size_t i = 0; i < size; i++)
@@ -88,12 +95,16 @@ double *pp_gains_of_taps(const double *taps, size_t count, size_t size)
     double *gains = calloc(size + 1, sizeof *gains);
     if (!gains)
         return NULL;
+
+    /* The centre tap goes to time 0, and those before it wrap round to the end. */
     for (size_t i = 0; i < count; i++)
         gains[(i + size - count / 2) & (size - 1)] = taps[i];
     if (!pp_real_fft(gains, size)) {
         free(gains);
         return NULL;
     }
+
+    /* The imaginary parts are zero but for rounding; see convolver.h. */
     const double nyquist = gains[1];
     for (size_t bin = 1; bin < size / 2; bin++)
         gains[bin] = gains[2 * bin];

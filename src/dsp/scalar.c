@@ -27,8 +27,8 @@ float pp_scalar_peak(const float *samples, size_t count)
 
 static float copy_with_peak(float *to, const float *from, size_t count)
 {
-    memcpy(to, from, count * sizeof *to);
-    return pp_scalar_peak(from, count);
+    memmove(to, from, count * sizeof *to);
+    return pp_scalar_peak(to, count);
 }
 
 uint32_t pp_scalar_dither(const float *left, const float *right, size_t count, float gain, uint32_t state, int16_t *pcm)
@@ -53,6 +53,15 @@ double pp_scalar_dot(const double *a, const double *b, size_t count)
     return finish_dot(sums, a + i, b + i, count - i);
 }
 
+void pp_scalar_reflect(double *forward, double *backward, size_t count, double reflection)
+{
+    for (size_t i = 0; i < count; i++) {
+        const double ahead = forward[i + 1], behind = backward[i];
+        forward[i] = ahead + reflection * behind;
+        backward[i] = behind + reflection * ahead;
+    }
+}
+
 static void prediction_errors(const float *samples, size_t count, const float *filter, size_t order, float *errors)
 {
     for (size_t i = 0; i < count; i++) {
@@ -66,6 +75,7 @@ void pp_scalar_fft(const FftPlan *plan, float *re, float *im, size_t n)
 {
     if (n == 1)
         return;
+
     const size_t half = n / 2;
     const float *w = plan->radix2[log2_of(n)];
     for (size_t i = 0; i < half; i++, w += 2) {
@@ -75,6 +85,7 @@ void pp_scalar_fft(const FftPlan *plan, float *re, float *im, size_t n)
         re[i + half] = difference_re * w[0] - difference_im * w[1];
         im[i + half] = difference_re * w[1] + difference_im * w[0];
     }
+
     pp_scalar_fft(plan, re, im, half);
     pp_scalar_fft(plan, re + half, im + half, half);
 }
@@ -83,9 +94,11 @@ void pp_scalar_inverse_fft(const FftPlan *plan, float *re, float *im, size_t n)
 {
     if (n == 1)
         return;
+
     const size_t half = n / 2;
     pp_scalar_inverse_fft(plan, re, im, half);
     pp_scalar_inverse_fft(plan, re + half, im + half, half);
+
     const float *w = plan->radix2[log2_of(n)];
     for (size_t i = 0; i < half; i++, w += 2) {
         const float turned_re = re[i + half] * w[0] + im[i + half] * w[1];
@@ -148,24 +161,32 @@ static void multiply(float *values, const float *gains, size_t count)
         values[i] *= gains[i];
 }
 
-static void filter_pair(const FftPlan *plan, const float *gains, float *left, float *right, const Upcoming *upcoming)
+static float filter_pair(const FftPlan *plan, const float *gains, Planes block, const Kept *kept,
+                         const Upcoming *upcoming)
 {
     (void)upcoming;
-    pp_scalar_fft(plan, left, right, plan->size);
-    multiply(left, gains, plan->size);
-    multiply(right, gains, plan->size);
-    pp_scalar_inverse_fft(plan, left, right, plan->size);
+    pp_scalar_fft(plan, block.left, block.right, plan->size);
+    multiply(block.left, gains, plan->size);
+    multiply(block.right, gains, plan->size);
+    pp_scalar_inverse_fft(plan, block.left, block.right, plan->size);
+
+    const float left = copy_with_peak(kept->to.left, block.left + kept->first, kept->count);
+    const float right = copy_with_peak(kept->to.right, block.right + kept->first, kept->count);
+    return MAX(left, right);
 }
 
 static void filter_single(const FftPlan *plan, const float *gains, float *samples, const Upcoming *upcoming)
 {
     (void)upcoming;
     pp_scalar_real_fft(plan, samples, plan->size);
+
+    /* A bin's real and imaginary parts lie a quarter apart, and share a gain. */
     multiply(samples, gains, 2);
     for (size_t quarter = 1; quarter <= plan->size / 4; quarter *= 2) {
         multiply(samples + 2 * quarter, gains + 2 * quarter, quarter);
         multiply(samples + 3 * quarter, gains + 2 * quarter, quarter);
     }
+
     pp_scalar_real_inverse_fft(plan, samples, plan->size);
 }
 
@@ -179,6 +200,7 @@ const Kernels pp_kernels_scalar = {
     .peak = pp_scalar_peak,
     .dither = pp_scalar_dither,
     .dot = pp_scalar_dot,
+    .reflect = pp_scalar_reflect,
     .prediction_errors = prediction_errors,
     HASH_KERNELS,
 };

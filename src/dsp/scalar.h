@@ -10,8 +10,9 @@ uint32_t pp_scalar_dither(const float *left, const float *right, size_t count, f
                           int16_t *pcm);
 
 double pp_scalar_dot(const double *a, const double *b, size_t count);
+void pp_scalar_reflect(double *forward, double *backward, size_t count, double reflection);
 
-/* A dot product keeps this many running sums. They are folded in halves, and the odd products added last. */
+/* A dot product keeps this many running sums. They are folded in halves, and the products left over added last. */
 enum { DOT_SUMS = 16 };
 
 static inline double finish_dot(double *sums, const double *a, const double *b, size_t count)
@@ -20,6 +21,7 @@ static inline double finish_dot(double *sums, const double *a, const double *b, 
     for (size_t half = DOT_SUMS / 2; half > 0; half /= 2)
         for (size_t k = 0; k < half; k++)
             sums[k] += sums[k + half];
+
     double rest = 0;
     for (size_t i = 0; i < count; i++)
         rest += a[i] * b[i];

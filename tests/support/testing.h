@@ -21,10 +21,20 @@
     CHECK(fabs((double)(value) - (double)(expected)) <= (tolerance), "%s is %.12g, not %.12g\n", #value,               \
           (double)(value), (double)(expected))
 
+/* The next level that this processor runs, or NULL. */
+static inline const Kernels *next_level(const Kernels *kernels)
+{
+    for (pipeprep_cpu level = kernels->level + 1; pipeprep_cpu_name(level); level++) {
+        const Kernels *next = pp_kernels(level);
+        if (next->level == level)
+            return next;
+    }
+    return NULL;
+}
+
+/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define FOR_EACH_LEVEL(kernels)                                                                                        \
-    for (const Kernels *kernels = &pp_kernels_scalar; kernels; /* NOLINT(bugprone-macro-parentheses) */                \
-         (kernels) = (kernels) == pp_kernels(PIPEPREP_CPU_BEST) ? NULL                                                 \
-                                                                : pp_kernels((pipeprep_cpu)((kernels)->level + 1)))
+    for (const Kernels *kernels = &pp_kernels_scalar; kernels; kernels = next_level(kernels))
 
 /* SplitMix64. The seed is printed, and PIPEPREP_TEST_SEED sets it. */
 static inline uint64_t random_bits(void)

@@ -17,11 +17,23 @@ double AT_LEVEL(pp_dot)(const double *a, const double *b, size_t count)
         for (size_t k = 0; k < COUNT_OF(sums); k++)
             sums[k] += (Doubles)load(a + i + k * DOUBLE_LANES) * (Doubles)load(b + i + k * DOUBLE_LANES);
     }
+
     double flat[DOT_SUMS];
 #pragma GCC unroll 8
     for (size_t k = 0; k < COUNT_OF(sums); k++)
         store(flat + k * DOUBLE_LANES, (Floats)sums[k]);
     return finish_dot(flat, a + i, b + i, count - i);
+}
+
+void AT_LEVEL(pp_reflect)(double *forward, double *backward, size_t count, double reflection)
+{
+    const size_t done = count / DOUBLE_LANES * DOUBLE_LANES;
+    for (size_t i = 0; i < done; i += DOUBLE_LANES) {
+        const Doubles ahead = (Doubles)load(forward + i + 1), behind = (Doubles)load(backward + i);
+        store(forward + i, (Floats)(ahead + reflection * behind));
+        store(backward + i, (Floats)(behind + reflection * ahead));
+    }
+    pp_scalar_reflect(forward + done, backward + done, count - done, reflection);
 }
 
 /* Each lane is one output sample, so the taps are added in the same order at any width. */
@@ -35,6 +47,7 @@ void AT_LEVEL(pp_prediction_errors)(const float *samples, size_t count, const fl
             for (size_t i = 0; i < RUN_VECTORS; i++)
                 sums[i] += filter[k] * load(samples + first + i * LANES - k);
         }
+
 #pragma GCC unroll 8
         for (size_t i = 0; i < RUN_VECTORS; i++)
             store(errors + first + i * LANES, sums[i]);

@@ -20,7 +20,11 @@ typedef int16_t Shorts __attribute__((vector_size(2 * LANES)));
 
 /* EACH_LANE(f) is f(0), f(1) ... for every lane. */
 #define FOUR_FROM(f, i) f(i), f((i) + 1), f((i) + 2), f((i) + 3)
-#if LANES == 4
+#if defined(LEVEL_NEON)
+#define EACH_LANE(f) FOUR_FROM(f, 0)
+#define AT_LEVEL(name) name##_neon
+#define LEVEL PIPEPREP_CPU_NEON
+#elif LANES == 4
 #define EACH_LANE(f) FOUR_FROM(f, 0)
 #define AT_LEVEL(name) name##_baseline
 #define LEVEL PIPEPREP_CPU_BASELINE
@@ -75,27 +79,48 @@ INLINE Floats larger(Floats a, Floats b)
 #endif
 }
 
-/* LANES packed 24-bit samples, each in the top of its lane. Reads a whole vector's worth of bytes. */
-INLINE Ints load_24_bit(const uint8_t *from)
+#define LANE_AT_1(i) ((i) ^ 1)
+#define LANE_AT_2(i) ((i) ^ 2)
+#define LANE_AT_4(i) ((i) ^ 4)
+#define LANE_AT_8(i) ((i) ^ 8)
+
+/* Each lane meets the one at half the width, then at a quarter, and so on. */
+INLINE float largest_lane(Floats values)
 {
-#define SOURCE_BYTES(lane) (int32_t)(0x02010000u + 0x03030300u * (unsigned)(lane))
-#if LANES == 16
-    const Ints picks = {EACH_LANE(SOURCE_BYTES)};
-    return (Ints)_mm512_maskz_permutexvar_epi8(0xEEEEEEEEEEEEEEEEu, (__m512i)picks, (__m512i)load(from));
-#elif LANES == 8
-    /* Bytes move only within each half, so the upper half is loaded where its samples start. */
-    const Ints picks = (Ints){FOUR_FROM(SOURCE_BYTES, 0), FOUR_FROM(SOURCE_BYTES, 0)} | 0x80;
-    return (Ints)_mm256_shuffle_epi8(_mm256_loadu2_m128i((const void *)(from + 12), (const void *)from),
-                                     (__m256i)picks);
+#if LANES >= 16
+    values = larger(values, SHUFFLE(values, values, LANE_AT_8));
+#endif
+#if LANES >= 8
+    values = larger(values, SHUFFLE(values, values, LANE_AT_4));
+#endif
+    values = larger(values, SHUFFLE(values, values, LANE_AT_2));
+    values = larger(values, SHUFFLE(values, values, LANE_AT_1));
+    return values[0];
+}
+
+#define EVEN(i) (2 * (i))
+#define ODD(i) (2 * (i) + 1)
+
+/* The even or the odd lanes of `early` followed by `late`. */
+INLINE Floats every_other(Floats early, Floats late, bool odd)
+{
+#if LANES == 8
+    /* GCC would use two slow permutes across the halves for each, where one quick one does. */
+    const Floats mixed = odd ? _mm256_shuffle_ps(early, late, 0xDD) : _mm256_shuffle_ps(early, late, 0x88);
+    return (Floats)_mm256_permute4x64_pd((__m256d)mixed, 0xD8);
 #else
-    return (Ints)((Words){le32(from), le32(from + 3), le32(from + 6), le32(from + 9)} << 8);
+    return odd ? SHUFFLE(early, late, ODD) : SHUFFLE(early, late, EVEN);
 #endif
 }
 
-void AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, float *left, float *right,
-                              const Upcoming *upcoming);
+/* The kernels that streams.c gathers from the other files; kernels.h describes them. */
+float AT_LEVEL(pp_filter_pair)(const FftPlan *plan, const float *gains, Planes block, const Kept *kept,
+                               const Upcoming *upcoming);
 void AT_LEVEL(pp_filter_single)(const FftPlan *plan, const float *gains, float *samples, const Upcoming *upcoming);
+uint32_t AT_LEVEL(pp_dither)(const float *left, const float *right, size_t count, float gain, uint32_t state,
+                             int16_t *pcm);
 double AT_LEVEL(pp_dot)(const double *a, const double *b, size_t count);
+void AT_LEVEL(pp_reflect)(double *forward, double *backward, size_t count, double reflection);
 void AT_LEVEL(pp_prediction_errors)(const float *samples, size_t count, const float *filter, size_t order,
                                     float *errors);
 
