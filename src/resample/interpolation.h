@@ -8,7 +8,8 @@ enum {
     TAPS = 8,
     TAPS_BEFORE = TAPS / 2 - 1, /* not counting the point at or just before the position */
     KERNEL_TERMS = 4,
-    BEND_TERMS = 5
+    BEND_TERMS = 5,
+    SWEEP_OVERREAD = 32
 };
 
 /* The weight of each tap is a polynomial in x, the position's fraction less one half. Polynomials need no table, and a
@@ -27,7 +28,8 @@ typedef struct {
 
 #define SWEEP_UNIT ((int64_t)1 << 32)
 
-/* Writes sweep->count frames, of both channels if `to` has two. Every tap lies within `from`. */
+/* Writes sweep->count frames, of both channels if `to` has two. Every tap lies within `from`, and
+ * SWEEP_OVERREAD more points can be read after the last. */
 typedef void Interpolate(const InterpolationKernel *kernel, const Sweep *sweep, Planes from, Planes to);
 
 Interpolate *pp_interpolator(const Kernels *kernels);

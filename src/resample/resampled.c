@@ -57,7 +57,7 @@ static size_t window_capacity(const Resampler *resampler)
 
 size_t pp_resampled_memory(const Resampler *resampler)
 {
-    return (scratch_floats(resampler) + 2 * window_capacity(resampler)) * sizeof(float);
+    return (scratch_floats(resampler) + 2 * window_capacity(resampler) + SWEEP_OVERREAD) * sizeof(float);
 }
 
 bool pp_resampled_init(Resampled *resampled, const Resampler *resampler, const FrameMap *map, Signal source,
@@ -67,13 +67,11 @@ bool pp_resampled_init(Resampled *resampled, const Resampler *resampler, const F
         return false;
 
     float *scratch = room->data, *window = scratch + scratch_floats(resampler);
-    const size_t capacity = window_capacity(resampler);
     *resampled = (Resampled){.resampler = resampler,
                              .map = map,
                              .source = source,
                              .scratch = scratch,
-                             .window = {window, is_pair ? window + capacity : NULL},
-                             .capacity = capacity};
+                             .window = {window, is_pair ? window + window_capacity(resampler) : NULL}};
     return true;
 }
 

@@ -15,7 +15,7 @@ typedef struct {
 
     /* The band-limited points that were computed last. A filter's blocks overlap, and need not pay for that twice. */
     Planes window;
-    size_t capacity, held;
+    size_t held;
     int64_t first_held;
 } Resampled;
 

@@ -2,21 +2,46 @@
 #include "dsp/vector/vocabulary.h"
 #include "resample/interpolation.h"
 
+enum { BATCH = 256 }; /* frames */
+
 /* Where the lanes read: the point at or before each position, and the fraction less one half. */
 typedef struct {
     Ints point;
     Floats x;
 } Positions;
 
+/* Finding a batch's positions first keeps their long chain of operations out of the main loop. */
+typedef struct {
+    int32_t points[BATCH];
+    float x[BATCH];
+} Batch;
+
+/* The kernel's terms, each in every lane. */
+typedef struct {
+    Floats even[TAPS / 2][KERNEL_TERMS], odd[TAPS / 2][KERNEL_TERMS];
+} Terms;
+
 typedef struct {
     Floats tap[TAPS];
-} Taps;
+} Weights;
 
-INLINE Floats polynomial(const float *terms, size_t count, Floats x)
+INLINE Floats in_every_lane(float value)
 {
-    Floats sum = terms[count - 1] * x + terms[count - 2];
+#define VALUE(lane) value
+    return (Floats){EACH_LANE(VALUE)};
+}
+
+INLINE void spread_terms(const float *terms, size_t count, Floats *spread)
+{
+    for (size_t i = 0; i < count; i++)
+        spread[i] = in_every_lane(terms[i]);
+}
+
+INLINE Floats polynomial(const Floats *terms, size_t count, Floats x)
+{
+    Floats sum = terms[count - 1];
 #pragma GCC unroll 8
-    for (size_t i = 3; i <= count; i++)
+    for (size_t i = 2; i <= count; i++)
         sum = sum * x + terms[count - i];
     return sum;
 }
@@ -37,13 +62,34 @@ INLINE Positions spread_lanes(int64_t step)
 /* Adding 1.5 * 2^23 rounds a small float to a whole number, which then stands in its low bits. */
 INLINE Positions carry(Positions loose)
 {
-    const Floats rounder = (Floats){0} + 0x1.8p23f, rounded = loose.x + rounder;
+    const Floats rounder = in_every_lane(0x1.8p23f), rounded = loose.x + rounder;
     return (Positions){loose.point + ((Ints)rounded - (Ints)rounder), loose.x - (rounded - rounder)};
 }
 
-INLINE Taps weights_at(const InterpolationKernel *kernel, Floats x)
+/* Fills whole vectors. Spare lanes read where the last frame does. */
+INLINE void locate(const Sweep *sweep, Positions lanes, size_t first, size_t count, Batch *batch)
 {
-    Taps weights;
+#define LANE_NUMBER(lane) (float)(lane)
+    Floats bend[BEND_TERMS], frames = (Floats){EACH_LANE(LANE_NUMBER)} + (float)first;
+    spread_terms(sweep->bend, BEND_TERMS, bend);
+
+    int64_t position = sweep->start + (int64_t)first * sweep->step;
+    for (size_t i = 0; i < count; i += LANES) {
+        const Floats x = lanes.x + fraction_of(position) + frames * polynomial(bend, BEND_TERMS, frames);
+        const Positions at = carry((Positions){lanes.point + (int32_t)(position >> 32), x});
+        store(batch->points + i, (Floats)at.point);
+        store(batch->x + i, at.x);
+        position += LANES * sweep->step;
+        frames += (float)LANES;
+    }
+
+    for (size_t spare = count; spare % LANES != 0; spare++)
+        batch->points[spare] = batch->points[count - 1];
+}
+
+INLINE Weights weights_at(const Terms *kernel, Floats x)
+{
+    Weights weights;
     const Floats square = x * x;
 #pragma GCC unroll 4
     for (size_t tap = 0; tap < TAPS / 2; tap++) {
@@ -88,54 +134,74 @@ INLINE Floats weigh_four(const float *samples, const int32_t *points, const Floa
     return sum + weights[3] * SHUFFLE(late_ab, late_cd, HIGH_PAIRS);
 }
 
-INLINE Floats weigh(const float *samples, const int32_t *points, const Taps *weights)
+#if LANES == 16
+/* Whether two vectors hold all the lanes' points, as they do up to a step of two. */
+INLINE bool are_close(const int32_t *points)
+{
+    const Words distances = (Words)load(points) - (uint32_t)points[0];
+    return _mm512_cmpge_epu32_mask((__m512i)distances, _mm512_set1_epi32(2 * LANES)) == 0;
+}
+
+/* One shuffle then gathers a tap. */
+INLINE Floats weigh_close(const float *samples, const int32_t *points, const Weights *weights)
+{
+    const __m512i picks = (__m512i)((Ints)load(points) - points[0]);
+    const float *first = samples + points[0];
+
+    Floats sum = weights->tap[0] * _mm512_permutex2var_ps(load(first), picks, load(first + LANES));
+#pragma GCC unroll 8
+    for (size_t tap = 1; tap < TAPS; tap++)
+        sum += weights->tap[tap] * _mm512_permutex2var_ps(load(first + tap), picks, load(first + tap + LANES));
+    return sum;
+}
+#endif
+
+INLINE Floats weigh(const float *samples, const int32_t *points, const Weights *weights)
 {
     const float *first = samples - TAPS_BEFORE;
+#if LANES == 16
+    if (are_close(points))
+        return weigh_close(first, points, weights);
+#endif
     return weigh_four(first, points, weights->tap) + weigh_four(first + 4, points, weights->tap + 4);
 }
 
 INLINE void store_some(float *to, Floats value, size_t count)
 {
-    if (count == LANES) {
+    if (count >= LANES) {
         store(to, value);
         return;
     }
-    for (size_t lane = 0; lane < count; lane++)
-        to[lane] = value[lane];
+
+    float lanes[LANES];
+    store(lanes, value);
+    memcpy(to, lanes, count * sizeof *to);
 }
 
-/* Makes `count` frames, at most one for each lane. */
-INLINE void interpolate_lanes(const InterpolationKernel *kernel, Positions at, Planes from, Planes to, size_t count)
+INLINE void interpolate_batch(const Terms *kernel, const Batch *batch, size_t count, Planes from, Planes to)
 {
-    int32_t points[LANES];
-    store(points, (Floats)at.point);
-    for (size_t spare = count; spare < LANES; spare++)
-        points[spare] = points[0];
-
-    const Taps weights = weights_at(kernel, at.x);
-    store_some(to.left, weigh(from.left, points, &weights), count);
-    if (to.right)
-        store_some(to.right, weigh(from.right, points, &weights), count);
-}
-
-INLINE Positions positions_at(const Sweep *sweep, Positions lanes, size_t frame)
-{
-#define LANE_NUMBER(lane) (float)(lane)
-    const Floats frames = (Floats){EACH_LANE(LANE_NUMBER)} + (float)(int32_t)frame;
-    const Floats bend = frames * polynomial(sweep->bend, BEND_TERMS, frames);
-    const int64_t first = sweep->start + (int64_t)frame * sweep->step;
-    return carry((Positions){lanes.point + (int32_t)(first >> 32), lanes.x + fraction_of(first) + bend});
+    for (size_t i = 0; i < count; i += LANES) {
+        const Weights weights = weights_at(kernel, load(batch->x + i));
+        const Floats left = weigh(from.left, batch->points + i, &weights);
+        if (to.right)
+            store_some(to.right + i, weigh(from.right, batch->points + i, &weights), count - i);
+        store_some(to.left + i, left, count - i);
+    }
 }
 
 void AT_LEVEL(pp_interpolate)(const InterpolationKernel *kernel, const Sweep *sweep, Planes from, Planes to)
 {
-    const Positions lanes = spread_lanes(sweep->step);
-    const size_t count = sweep->count;
+    Terms terms;
+    for (size_t tap = 0; tap < TAPS / 2; tap++) {
+        spread_terms(kernel->even[tap], KERNEL_TERMS, terms.even[tap]);
+        spread_terms(kernel->odd[tap], KERNEL_TERMS, terms.odd[tap]);
+    }
 
-    size_t frame = 0;
-    for (; frame + LANES <= count; frame += LANES)
-        interpolate_lanes(kernel, positions_at(sweep, lanes, frame), from, planes_at(to, (ptrdiff_t)frame), LANES);
-    if (frame < count)
-        interpolate_lanes(kernel, positions_at(sweep, lanes, frame), from, planes_at(to, (ptrdiff_t)frame),
-                          count - frame);
+    const Positions lanes = spread_lanes(sweep->step);
+    for (size_t first = 0; first < sweep->count; first += BATCH) {
+        const size_t count = MIN(sweep->count - first, BATCH);
+        Batch batch;
+        locate(sweep, lanes, first, count, &batch);
+        interpolate_batch(&terms, &batch, count, from, planes_at(to, (ptrdiff_t)first));
+    }
 }
