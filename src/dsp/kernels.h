@@ -8,6 +8,7 @@
 #include "dsp/fft_plan.h"
 #include "dsp/pcm.h"
 #include "dsp/planes.h"
+#include "dsp/weighting.h"
 
 #include <pipeprep/converter.h>
 
@@ -61,6 +62,9 @@ typedef struct {
 
     /* A short causal FIR, which reads `order` samples before the first. `count` is a multiple of PREDICTION_RUN. */
     void (*prediction_errors)(const float *samples, size_t count, const float *filter, size_t order, float *errors);
+
+    /* A-weights one run of every row, with the same bits at every level. */
+    void (*weigh_rows)(const Weighting *weighting, WeightedRows *rows);
 
     /* XXH3, 64 bits. */
     uint64_t (*hash)(Bytes bytes, uint64_t seed);

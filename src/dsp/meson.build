@@ -4,6 +4,7 @@ sources += files(
   'convolver.c',
   'fft_plan.c',
   'kernels.c',
+  'loudness.c',
   'prediction.c',
   'real_fft.c',
   'scalar.c',
@@ -39,6 +40,7 @@ foreach level, flags : levels
     'dither': unfused,
     'listening': unfused,
     'streams': unfused,
+    'weighting': unfused,
   }
   foreach part, rounding : parts
     level_objects += static_library(

@@ -190,6 +190,40 @@ static void filter_single(const FftPlan *plan, const float *gains, float *sample
     pp_scalar_real_inverse_fft(plan, samples, plan->size);
 }
 
+static float weigh(const Weighting *weighting, float state[WEIGHTING_STATES], float sample)
+{
+    for (size_t i = 0; i < WEIGHTING_HIGHPASSES; i++) {
+        const float change = sample - state[i];
+        state[i] = sample;
+        sample = change + weighting->highpass_poles[i] * state[i + 1];
+    }
+
+    const float smoothed = sample + weighting->lowpass_zero * state[4];
+    state[4] = sample;
+    state[5] = smoothed + weighting->lowpass_pole * state[5];
+    state[6] = state[5] + weighting->lowpass_pole * state[6];
+    return state[6];
+}
+
+static void weigh_rows(const Weighting *weighting, WeightedRows *rows)
+{
+    for (size_t row = 0; row < WEIGHTED_ROWS; row++) {
+        float state[WEIGHTING_STATES];
+        for (size_t i = 0; i < WEIGHTING_STATES; i++)
+            state[i] = rows->states[i][row];
+
+        float energy = 0;
+        for (size_t at = 0; at < WEIGHTED_RUN; at++) {
+            const float weighted = weigh(weighting, state, rows->samples[row][at]);
+            energy += weighted * weighted;
+        }
+
+        for (size_t i = 0; i < WEIGHTING_STATES; i++)
+            rows->states[i][row] = state[i];
+        rows->energies[row] = energy;
+    }
+}
+
 const Kernels pp_kernels_scalar = {
     .level = PIPEPREP_CPU_SCALAR,
     .lanes = 1,
@@ -202,5 +236,6 @@ const Kernels pp_kernels_scalar = {
     .dot = pp_scalar_dot,
     .reflect = pp_scalar_reflect,
     .prediction_errors = prediction_errors,
+    .weigh_rows = weigh_rows,
     HASH_KERNELS,
 };

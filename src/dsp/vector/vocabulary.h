@@ -123,5 +123,6 @@ double AT_LEVEL(pp_dot)(const double *a, const double *b, size_t count);
 void AT_LEVEL(pp_reflect)(double *forward, double *backward, size_t count, double reflection);
 void AT_LEVEL(pp_prediction_errors)(const float *samples, size_t count, const float *filter, size_t order,
                                     float *errors);
+void AT_LEVEL(pp_weigh_rows)(const Weighting *weighting, WeightedRows *rows);
 
 #endif
