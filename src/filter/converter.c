@@ -112,6 +112,7 @@ pipeprep_status pipeprep_converter_new(const pipeprep_options *options, Converte
         return pp_conclude(FAIL_MEMORY(&cause), &cause, error);
     pp_lock_init(&(*converter)->lock);
     pp_lock_init(&(*converter)->designing);
+    pp_halvings_init(&(*converter)->halvings);
     const bool ok = configure(*converter, options, &cause);
     if (!ok) {
         pipeprep_converter_free(*converter);
@@ -127,6 +128,7 @@ void pipeprep_converter_free(Converter *converter)
     for (size_t i = 0; i < converter->designs.count; i++)
         pp_design_free(converter->designs.items[i]);
     free(converter->designs.items);
+    pp_halvings_free(&converter->halvings);
     free(converter->tap_path);
     pp_taps_free(&converter->custom);
     pp_lock_free(&converter->lock);

@@ -3,6 +3,7 @@
 #define PP_SAMPLE_CONVERTER_H
 
 #include "filter/design.h"
+#include "filter/halving.h"
 #include "os/input.h"
 #include "os/thread.h"
 
@@ -25,6 +26,7 @@ struct pipeprep_converter {
 
     Lock designing, lock; /* taken in this order; either lets a thread read `designs`, and both change it */
     LIST(Design *) designs;
+    Halvings halvings; /* for --rate auto */
 };
 
 typedef pipeprep_converter Converter;

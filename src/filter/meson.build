@@ -4,6 +4,7 @@ sources += files(
   'compensation.c',
   'converter.c',
   'design.c',
+  'halving.c',
   'householder.c',
   'least_squares.c',
   'player.c',

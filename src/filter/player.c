@@ -1,24 +1,13 @@
 #include "filter/player.h"
 
 #include "base/bytes.h"
+#include "resample/kaiser.h"
 
 #include <math.h>
 
 static double sinc(double t)
 {
     return t == 0 ? 1 : sin(M_PI * t) / (M_PI * t);
-}
-
-/* A Kaiser window, not normalised: the Bessel function I0 by its power series. */
-static double kaiser(double beta, double position)
-{
-    const double quarter_square = beta * beta * (1 - position * position) / 4;
-    double sum = 1, term = 1;
-    for (unsigned k = 1; term > sum * 1e-17; k++) {
-        term *= quarter_square / (k * k);
-        sum += term;
-    }
-    return sum;
 }
 
 /* The sum of 3.5^(2 u) cos(0.43 pi t u) over u = 0, 1/200 ... 199/200 is the real part of a geometric series,

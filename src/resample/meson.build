@@ -6,6 +6,7 @@ sources += files(
   'positions.c',
   'resampled.c',
   'resampler.c',
+  'tuning.c',
 )
 
 foreach level, flags : levels

@@ -4,31 +4,15 @@
 #include "dsp/circle.h"
 #include "dsp/real_fft.h"
 #include "resample/frame_map.h"
+#include "resample/kaiser.h"
 
 #include <math.h>
 #include <stdlib.h>
-
-/* The low-pass is a windowed sinc that is flat to 0.45 of the lower rate, and 120 dB down from half of it. */
-#define CUTOFF 0.475
-#define LOW_PASS_BETA 12.6
-#define LOW_PASS_REACH 82 /* frames at the lower rate */
 
 /* The share of the points' rate, at most, that the band may fill if the kernel is to suppress its images. */
 #define WIDEST_BAND 0.365
 
 enum { NODES = KERNEL_TERMS };
-
-/* The Kaiser window, not normalised: the Bessel function I0 of beta sqrt(1 - position^2). */
-static double kaiser(double beta, double position)
-{
-    const double quarter_square = beta * beta * (1 - position * position) / 4;
-    double sum = 1, term = 1;
-    for (unsigned k = 1; term > sum * 1e-17; k++) {
-        term *= quarter_square / (k * k);
-        sum += term;
-    }
-    return sum;
-}
 
 /* The interpolation kernel is a Kaiser window too, and this is its gain: TAPS sinh(z) / z. */
 static double kernel_gain(double beta, double frequency)
@@ -91,7 +75,7 @@ static bool design_low_pass(double *taps, size_t reach, double band)
     if (!pp_circle_init(&circle, power_of_two_from(64 * reach)))
         return false;
 
-    const size_t cutoff = (size_t)(2 * CUTOFF * band * (double)circle.size + 0.5);
+    const size_t cutoff = (size_t)(2 * LOW_PASS_CUTOFF * band * (double)circle.size + 0.5);
     const double unit = kaiser(LOW_PASS_BETA, 0);
     taps[reach] = 2 * (double)cutoff / (double)circle.size;
     for (size_t i = 1; i <= reach; i++) {

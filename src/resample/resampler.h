@@ -11,6 +11,11 @@
 #include "base/error.h"
 #include "resample/interpolation.h"
 
+/* The low-pass is a sinc in a Kaiser window that is flat to 0.45 of the lower rate, and 120 dB down from half of it. */
+#define LOW_PASS_CUTOFF 0.475
+#define LOW_PASS_BETA 12.6
+#define LOW_PASS_REACH 82 /* frames at the lower rate */
+
 /* Both steps at one level of the processor. */
 typedef struct {
     Convolver band_limit;

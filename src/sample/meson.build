@@ -1,4 +1,5 @@
 sources += files(
+  'auto_rate.c',
   'click.c',
   'encode.c',
   'json.c',
