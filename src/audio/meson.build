@@ -6,7 +6,7 @@ sources += files(
   'read/rifx.c',
   'read/sndfile_decoder.c',
   'read/wave.c',
-  'read/wavpack_decoder.c',
+  'read/wavpack.c',
   'read/wrapper.c',
   'source.c',
   'write/layout.c',

@@ -5,7 +5,7 @@
 #include "audio/read/riff.h"
 #include "audio/read/sndfile_decoder.h"
 #include "audio/read/wave.h"
-#include "audio/read/wavpack_decoder.h"
+#include "audio/read/wavpack.h"
 #include "base/path.h"
 #include "os/input.h"
 

@@ -1,4 +1,4 @@
-#include "audio/read/wavpack_decoder.h"
+#include "audio/read/wavpack.h"
 
 #include "audio/read/cursor.h"
 #include "audio/read/wrapper.h"
