@@ -10,6 +10,7 @@ library_dependencies = [
   xxhash,
   dependency('threads'),
   sndfile,
+  dependency('flac', version: '>= 1.3'),
   dependency('wavpack', version: '>= 5.0'),
   libzip,
   dependency('zlib'),
@@ -66,7 +67,7 @@ import('pkgconfig').generate(
   name: 'pipeprep',
   description: 'Prepares pipe-organ sample sets for playback',
   libraries: ['-L${libdir}', '-lpipeprep'],
-  libraries_private: ['-lsndfile', '-lwavpack', '-lzip', '-lz', '-lutf8proc', '-lm', '-pthread'],
+  libraries_private: ['-lsndfile', '-lFLAC', '-lwavpack', '-lzip', '-lz', '-lutf8proc', '-lm', '-pthread'],
 )
 
 subdir('cli')

@@ -1,14 +1,14 @@
 /* A RIFF chunk. Its body is borrowed. */
-#ifndef PP_WAV_CHUNK_H
-#define PP_WAV_CHUNK_H
+#ifndef PP_AUDIO_CHUNK_H
+#define PP_AUDIO_CHUNK_H
 
 #include "base/buffer.h"
 #include "base/list.h"
 
-enum { CHUNK_HEADER = 8, RIFF_HEADER = 12 };
+enum { ID_SIZE = 4, CHUNK_HEADER = 8, RIFF_HEADER = 12 };
 
 typedef struct {
-    char id[5];
+    char id[ID_SIZE + 1];
     Bytes body;
 } Chunk;
 
@@ -17,32 +17,43 @@ typedef LIST(Chunk) Chunks;
 static inline Chunk chunk_named(const void *id, Bytes body)
 {
     Chunk chunk = {.body = body};
-    memcpy(chunk.id, id, 4);
+    memcpy(chunk.id, id, ID_SIZE);
     return chunk;
 }
 
 /* `ids` is one id, or several with a comma after each but the last. */
 static inline bool chunk_is(const Chunk *chunk, const char *ids)
 {
-    for (;; ids += 5) {
-        if (memcmp(chunk->id, ids, 4) == 0)
+    for (;; ids += ID_SIZE + 1) {
+        if (memcmp(chunk->id, ids, ID_SIZE) == 0)
             return true;
-        if (!ids[4])
+        if (!ids[ID_SIZE])
             return false;
     }
 }
 
+static inline bool starts_with_id(Bytes bytes, const char *ids)
+{
+    if (bytes.size < ID_SIZE)
+        return false;
+
+    const Chunk chunk = chunk_named(bytes.data, bytes);
+    return chunk_is(&chunk, ids);
+}
+
 static inline void append_chunk_header(Buffer *out, const char *id, size_t size)
 {
-    pp_append(out, (Bytes){(const uint8_t *)id, 4});
+    pp_append(out, (Bytes){(const uint8_t *)id, ID_SIZE});
     pp_append_le(out, size, 4);
 }
 
+/* A body of odd size is followed by a pad byte. */
 static inline void append_chunk(Buffer *out, const char *id, Bytes body)
 {
     append_chunk_header(out, id, body.size);
     pp_append(out, body);
-    pp_append_le(out, 0, body.size % 2);
+    if (body.size % 2)
+        pp_append_byte(out, 0);
 }
 
 #endif

@@ -2,16 +2,23 @@
 
 #include <math.h>
 
-enum { SMPL_HEADER = 36, SMPL_NOTE_AT = 12, SMPL_FRACTION_AT = 16, CUE_HEADER = 4, ROW = 24, CUE_FRAME_AT = 20 };
+/* Each chunk is a header that counts its rows, and then a row for each loop or cue. */
+enum { SMPL_FRACTION_AT = 16, SMPL_HEADER = 36, CUE_COUNT_AT = 0, CUE_HEADER = 4, ROW_SIZE = 24 };
+enum { LOOP_TYPE_AT = 4, LOOP_START_AT = 8, LOOP_END_AT = 12, CUE_FRAME_AT = 20 };
 
 static size_t rows_in(const Source *source, const Chunk *chunk, size_t header, size_t count_at)
 {
-    const size_t size = chunk->body.size;
-    const size_t claimed = size >= count_at + 4 ? le32(chunk->body.data + count_at) : 0;
-    const size_t held = size >= header ? (size - header) / ROW : 0;
-    if (size < header || claimed > held)
-        pp_warn(source->warnings, "the '%s' chunk is shorter than its content needs; it is kept as it is", chunk->id);
-    return MIN(claimed, held);
+    const Bytes body = chunk->body;
+    size_t held = 0;
+    if (body.size >= header) {
+        const size_t claimed = le32(body.data + count_at);
+        held = (body.size - header) / ROW_SIZE;
+        if (claimed <= held)
+            return claimed;
+    }
+
+    pp_warn(source->warnings, "the '%s' chunk is shorter than its content needs; it is kept as it is", chunk->id);
+    return held;
 }
 
 static bool read_sampler(const Source *source, const Chunk *chunk, Markers *markers, Error *error)
@@ -21,12 +28,15 @@ static bool read_sampler(const Source *source, const Chunk *chunk, Markers *mark
         markers->has_pitch = true;
         markers->pitch = le32(body + SMPL_NOTE_AT) + le32(body + SMPL_FRACTION_AT) * 0x1p-32;
     }
+
     const size_t count = rows_in(source, chunk, SMPL_HEADER, SMPL_LOOP_COUNT_AT);
     if (markers->loops.count + count > PIPEPREP_MAX_LOOPS)
         return FAIL_LIMIT(error, "%zu loops; the limit is %d", markers->loops.count + count, PIPEPREP_MAX_LOOPS);
+
     for (size_t i = 0; i < count; i++) {
-        const uint8_t *row = body + SMPL_HEADER + ROW * i;
-        if (!PUSH(markers->loops, (pipeprep_loop){le32(row + 8), le32(row + 12), le32(row + 4)}))
+        const uint8_t *row = body + SMPL_HEADER + ROW_SIZE * i;
+        const pipeprep_loop loop = {le32(row + LOOP_START_AT), le32(row + LOOP_END_AT), le32(row + LOOP_TYPE_AT)};
+        if (!PUSH(markers->loops, loop))
             return FAIL_MEMORY(error);
     }
     return true;
@@ -34,23 +44,27 @@ static bool read_sampler(const Source *source, const Chunk *chunk, Markers *mark
 
 static bool read_cues(const Source *source, const Chunk *chunk, Markers *markers, Error *error)
 {
-    /* dwPosition is often zero or wrong. dwSampleOffset is what players use. */
-    const size_t count = rows_in(source, chunk, CUE_HEADER, 0);
-    for (size_t i = 0; i < count; i++)
-        if (!PUSH(markers->cues, le32(chunk->body.data + CUE_HEADER + ROW * i + CUE_FRAME_AT)))
+    const size_t count = rows_in(source, chunk, CUE_HEADER, CUE_COUNT_AT);
+    for (size_t i = 0; i < count; i++) {
+        /* dwPosition is often zero or wrong. dwSampleOffset is what players use. */
+        const uint8_t *row = chunk->body.data + CUE_HEADER + ROW_SIZE * i;
+        if (!PUSH(markers->cues, le32(row + CUE_FRAME_AT)))
             return FAIL_MEMORY(error);
+    }
     return true;
 }
 
 bool pp_markers_read(const Source *source, Markers *markers, Error *error)
 {
-    for (size_t i = 0; i < source->chunks.count; i++) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < source->chunks.count; i++) {
         const Chunk *chunk = &source->chunks.items[i];
-        if ((chunk_is(chunk, "smpl") && !read_sampler(source, chunk, markers, error)) ||
-            (chunk_is(chunk, "cue ") && !read_cues(source, chunk, markers, error)))
-            return false;
+        if (chunk_is(chunk, "smpl"))
+            ok = read_sampler(source, chunk, markers, error);
+        else if (chunk_is(chunk, "cue "))
+            ok = read_cues(source, chunk, markers, error);
     }
-    return true;
+    return ok;
 }
 
 void pp_markers_free(Markers *markers)
@@ -67,14 +81,22 @@ static void append_words(Buffer *out, const uint32_t *words, size_t count)
 
 static bool attach_sampler(Source *source, const Markers *markers, Error *error)
 {
-    const double pitch = markers->has_pitch ? fmin(fmax(markers->pitch, 0), 128 - 0x1p-32) : MIDDLE_C;
-    const uint32_t period = (uint32_t)lround(1e9 / source->rate), fraction = (uint32_t)(fmod(pitch, 1) * 0x1p32);
-    const uint32_t header[] = {0, 0, period, (uint32_t)pitch, fraction, 0, 0, (uint32_t)markers->loops.count, 0};
+    double pitch = MIDDLE_C;
+    if (markers->has_pitch)
+        pitch = fmin(fmax(markers->pitch, 0), 128 - 0x1p-32);
+
+    const uint32_t nanoseconds = (uint32_t)lround(1e9 / source->rate);
+    const uint32_t note = (uint32_t)pitch;
+    const uint32_t fraction = (uint32_t)(fmod(pitch, 1) * 0x1p32);
+    const uint32_t header[] = {0, 0, nanoseconds, note, fraction, 0, 0, (uint32_t)markers->loops.count, 0};
     Buffer body = {0};
     append_words(&body, header, COUNT_OF(header));
+
     for (size_t i = 0; i < markers->loops.count; i++) {
+        /* Loops and cues share their ids. */
+        const uint32_t id = (uint32_t)(markers->cues.count + i + 1);
         const pipeprep_loop *loop = &markers->loops.items[i];
-        const uint32_t row[] = {(uint32_t)(markers->cues.count + i + 1), loop->type, loop->start, loop->end, 0, 0};
+        const uint32_t row[] = {id, loop->type, loop->start, loop->end, 0, 0};
         append_words(&body, row, COUNT_OF(row));
     }
     return pp_source_add_chunk(source, "smpl", &body, error);
@@ -84,6 +106,7 @@ static bool attach_cues(Source *source, const Markers *markers, Error *error)
 {
     Buffer body = {0};
     pp_append_le(&body, markers->cues.count, 4);
+
     for (size_t i = 0; i < markers->cues.count; i++) {
         const uint32_t frame = markers->cues.items[i];
         const uint32_t row[] = {(uint32_t)i + 1, frame, le32((const uint8_t *)"data"), 0, 0, frame};
@@ -94,6 +117,11 @@ static bool attach_cues(Source *source, const Markers *markers, Error *error)
 
 bool pp_markers_attach(Source *source, const Markers *markers, Error *error)
 {
-    return (!(markers->has_pitch || markers->loops.count) || attach_sampler(source, markers, error)) &&
-           (!markers->cues.count || attach_cues(source, markers, error));
+    const bool needs_sampler = markers->has_pitch || markers->loops.count > 0;
+    if (needs_sampler && !attach_sampler(source, markers, error))
+        return false;
+
+    if (markers->cues.count == 0)
+        return true;
+    return attach_cues(source, markers, error);
 }

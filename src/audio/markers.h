@@ -1,12 +1,15 @@
 /* Loops, cues and pitch, to and from the smpl and cue chunks. */
-#ifndef PP_WAV_MARKERS_H
-#define PP_WAV_MARKERS_H
+#ifndef PP_AUDIO_MARKERS_H
+#define PP_AUDIO_MARKERS_H
 
 #include "audio/source.h"
 
 #include <pipeprep/sample.h>
 
-enum { SMPL_LOOP_COUNT_AT = 28, LOOP_FORWARD = 0, LOOP_ALTERNATING = 1, MIDDLE_C = 60 };
+/* Offsets in the body of a smpl chunk. */
+enum { SMPL_NOTE_AT = 12, SMPL_LOOP_COUNT_AT = 28 };
+
+enum { LOOP_FORWARD = 0, LOOP_ALTERNATING = 1, MIDDLE_C = 60 };
 
 /* In a definition's loop, a point that the file's first loop supplies. */
 #define LOOP_POINT_FROM_FILE UINT32_MAX
@@ -31,7 +34,8 @@ bool pp_markers_attach(Source *source, const Markers *markers, Error *error);
 /* Whether a loop lies within the audio. Many editors store an end one past the last frame; that is mended. */
 static inline bool loop_fits(pipeprep_loop *loop, size_t frames)
 {
-    loop->end -= loop->end == frames;
+    if (loop->end == frames)
+        loop->end--;
     return loop->start < loop->end && loop->end < frames;
 }
 

@@ -1,6 +1,7 @@
-/* An audio file in memory, whatever its container, as PCM and the RIFF chunks that go with it. */
-#ifndef PP_WAV_SOURCE_H
-#define PP_WAV_SOURCE_H
+/* An audio file in memory, whatever its container, as PCM and the RIFF chunks that go with it. This is plain data;
+ * decode.h fills it in from a file. */
+#ifndef PP_AUDIO_SOURCE_H
+#define PP_AUDIO_SOURCE_H
 
 #include "audio/chunk.h"
 #include "base/arena.h"
@@ -10,9 +11,16 @@
 
 #define SAMPLE_EXTENSIONS ".wav .wave .bwf .rf64 .wv .flac .aif .aiff .aifc"
 
-/* The first bytes of a file that pp_source_recognise() needs. */
-enum { SOURCE_MAGIC_SIZE = 12 };
+typedef enum {
+    CONTAINER_WAV,
+    CONTAINER_RIFX,
+    CONTAINER_RF64,
+    CONTAINER_AIFF,
+    CONTAINER_FLAC,
+    CONTAINER_WAVPACK
+} Container;
 
+/* How the file stores its samples. */
 typedef enum {
     CODING_SIGNED,
     CODING_UNSIGNED,
@@ -26,7 +34,8 @@ typedef enum {
 } Coding;
 
 typedef struct {
-    const char *container, *encoding;
+    Container kind;
+    const char *container, *encoding; /* names for people */
     unsigned bits;
     uint32_t rate, channel_mask;
 
@@ -34,38 +43,46 @@ typedef struct {
     size_t width; /* bytes a sample */
     bool big_endian;
     Bytes stored; /* the audio as the file has it */
-    Bytes format_chunk;
 
-    /* These are complete after pp_source_decode(). */
+    /* Decoding sets the `bytes` of both, and settles the `frames` of FLAC and ADPCM. */
     Pcm pcm;
+    Pcm hashed; /* the same audio, in bytes that do not depend on the decoder; they seed the dither */
+
     Chunks chunks;              /* to carry over, little-endian and in order */
     size_t chunks_before_audio; /* how many of them precede the audio */
     Bytes tag;                  /* the ppsc chunk's body; its `data` is NULL if there is none */
+
+    /* For telling what a strict player would refuse. Both are empty where the file has no such part. */
+    Bytes wrapper;      /* all but the audio of the WAV or AIFF that a WavPack or FLAC file was made from */
+    Bytes format_chunk; /* of a WAV, or of the WAV in `wrapper` */
 
     Arena arena; /* chunks that are not in the file as they stand */
     Warnings *warnings;
 } Source;
 
-/* Refuses a file that is plainly not audio, so that a large one need not be read. */
-bool pp_source_recognise(Bytes start, Error *error);
-
-/* For a report's path. In `--manifest *.wav`, with the name forgotten, the first recording would take its place. */
-bool pp_check_not_recording(const char *path, Error *error);
-
-/* Reads the headers. The source borrows `file` and `warnings`. Close it even if this fails. */
-bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error);
-
-/* Plain PCM stays where it is. Anything else is decoded into `room`. */
-bool pp_source_decode(Source *source, Block *room, const atomic_bool *stop, Error *error);
-
 void pp_source_close(Source *source);
-
-/* For the containers. */
 
 /* Checks the channels, rate and `frames` against the limits. A length that is not yet known is given as 1. */
 bool pp_source_check_shape(const Source *source, uint64_t frames, Error *error);
 
+/* Carries over a chunk whose body lasts as long as the source. */
+bool pp_source_carry(Source *source, const Chunk *chunk, Error *error);
+
 /* Carries over a chunk that was built in `body`, and frees the buffer. */
 bool pp_source_add_chunk(Source *source, const char *id, Buffer *body, Error *error);
+
+/* The first chunk that is carried over with one of these ids, or NULL. `ids` is as for chunk_is(). */
+const Chunk *pp_source_find_chunk(const Source *source, const char *ids);
+
+/* Whether a synthesiser has marked the audio as a wavetable: single cycles, which no filter may run across. */
+bool pp_source_is_wavetable(const Source *source);
+
+/* Declared in audio/decode.h; include that instead. */
+bool pp_source_recognise(Bytes start, Error *error);
+bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error);
+bool pp_source_decode(Source *source, Block *room, const atomic_bool *stop, Error *error);
+
+/* For a report's path. In `--manifest *.wav`, with the name forgotten, the first recording would take its place. */
+bool pp_check_not_recording(const char *path, Error *error);
 
 #endif

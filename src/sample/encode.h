@@ -2,6 +2,7 @@
 #ifndef PP_SAMPLE_ENCODE_H
 #define PP_SAMPLE_ENCODE_H
 
+#include "audio/stream.h"
 #include "sample/prepare.h"
 
 /* The scale for a file whose group peaks at `peak`, and whose player can take up no less than `least`. */
@@ -9,11 +10,6 @@ double pp_choose_scale(uint32_t tag_flags, double peak, double least);
 
 /* Says so if --no-normalise could not keep the level. */
 void pp_warn_if_raised(const Tag *tag, Warnings *warnings);
-
-typedef struct {
-    bool (*write)(void *context, Bytes bytes, Error *error);
-    void *context;
-} Sink;
 
 uint64_t pp_encoded_size(const Prepared *prepared);
 

@@ -247,7 +247,7 @@ static bool begin(const Recipe *recipe, const Source *source, Prepared *prepared
     if (prepared->design && prepared->design->filter.warning)
         pp_warn(source->warnings, "%s", prepared->design->filter.warning);
     pp_layout_free(&prepared->layout);
-    return prepared->design && pp_layout_build(&prepared->layout, source, error);
+    return prepared->design && pp_layout_build(&prepared->layout, source, CHUNK_HEADER + TAG_SIZE, error);
 }
 
 bool pp_prepare(const Recipe *recipe, Workspace *workspace, Source *source, Bytes file, Prepared *prepared,

@@ -5,33 +5,6 @@
 
 #include <math.h>
 
-enum { READ_SIZE = 16 << 20 };
-
-/* The most that 4 GiB of 16-bit output can come from, as 64-bit floats. */
-#define LARGEST_FILE ((uint64_t)17 << 30)
-
-bool pp_read_sample(ReadPart *read, void *file, uint64_t size, Block *room, const atomic_bool *stop, Error *error)
-{
-    uint8_t magic[SOURCE_MAGIC_SIZE];
-    size_t done = 0;
-    if (size > READ_SIZE) {
-        done = sizeof magic;
-        if (!read(file, 0, magic, done, error) || !pp_source_recognise((Bytes){magic, done}, error))
-            return false;
-    }
-    if (size > LARGEST_FILE)
-        return FAIL_LIMIT(error, "larger than the limit of %u GiB", (unsigned)(LARGEST_FILE >> 30));
-    if (!pp_block_reserve(room, size, error))
-        return false;
-    memcpy(room->data, magic, done);
-    for (size_t count; done < size; done += count) {
-        count = (size_t)MIN(size - done, READ_SIZE);
-        if (!pp_keep_going(stop, error) || !read(file, done, (uint8_t *)room->data + done, count, error))
-            return false;
-    }
-    return true;
-}
-
 static bool read_input(void *file, uint64_t at, void *to, size_t size, Error *error)
 {
     return pp_input_read(file, at, to, size, error);

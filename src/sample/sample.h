@@ -2,6 +2,7 @@
 #ifndef PP_SAMPLE_SAMPLE_H
 #define PP_SAMPLE_SAMPLE_H
 
+#include "audio/decode.h"
 #include "sample/prepare.h"
 
 struct pipeprep_sample {
@@ -17,11 +18,7 @@ struct pipeprep_sample {
 
 typedef pipeprep_sample Sample;
 
-/* Reads a whole sample file, after a look at its first bytes. `read` fetches `size` bytes from offset `at`. */
-typedef bool ReadPart(void *file, uint64_t at, void *to, size_t size, Error *error);
-bool pp_read_sample(ReadPart *read, void *file, uint64_t size, Block *room, const atomic_bool *stop, Error *error);
-
-/* The same for a path. */
+/* pp_read_sample() for a path. */
 bool pp_read_sample_file(const char *path, Block *room, Bytes *content, FileId *id, const atomic_bool *stop,
                          Error *error);
 

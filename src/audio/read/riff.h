@@ -1,10 +1,16 @@
 /* Finds the chunks of a RIFF, RIFX or RF64 file, as a pure function of its bytes. Faults that leave no doubt about the
  * content are warnings; all others are errors. */
-#ifndef PP_WAV_RIFF_H
-#define PP_WAV_RIFF_H
+#ifndef PP_AUDIO_RIFF_H
+#define PP_AUDIO_RIFF_H
 
 #include "audio/chunk.h"
 #include "base/warnings.h"
+
+/* Stands for a size that was not known when it was written, or that RF64 gives in its ds64 chunk. */
+#define RIFF_UNKNOWN_SIZE 0xFFFFFFFFu
+
+/* The ds64 chunk starts with three 64-bit numbers: the RIFF's size, the audio's size and the frames. */
+enum { DS64_AUDIO_SIZE_AT = 8, DS64_SIZE = 24 };
 
 bool pp_riff_recognise(Bytes file);
 

@@ -6,15 +6,19 @@
 
 bool pp_wrapper_adopt(Source *source, Bytes wrapper, Error *error)
 {
-    if (!wrapper.size)
+    if (wrapper.size == 0)
         return true;
-    wrapper.data = (const uint8_t *)pp_arena_copy(&source->arena, wrapper);
-    if (!wrapper.data)
+
+    const char *kept = pp_arena_copy(&source->arena, wrapper);
+    if (!kept)
         return FAIL_MEMORY(error);
+    source->wrapper = (Bytes){(const uint8_t *)kept, wrapper.size};
+
     if (pp_riff_recognise(wrapper))
-        return pp_wave_adopt_wrapper(source, wrapper, error);
-    if (bytes_have(wrapper, 0, "FORM"))
-        return pp_aiff_adopt_wrapper(source, wrapper, error);
+        return pp_wave_adopt_wrapper(source, source->wrapper, error);
+    if (starts_with_id(wrapper, "FORM"))
+        return pp_aiff_adopt_wrapper(source, source->wrapper, error);
+
     pp_warn(source->warnings, "it was made from neither WAV nor AIFF, so any markers cannot be carried over");
     return true;
 }

@@ -1,6 +1,6 @@
 /* The bytes of an output file around its audio. */
-#ifndef PP_WAV_LAYOUT_H
-#define PP_WAV_LAYOUT_H
+#ifndef PP_AUDIO_LAYOUT_H
+#define PP_AUDIO_LAYOUT_H
 
 #include "audio/source.h"
 
@@ -9,7 +9,8 @@ typedef struct {
     Buffer head, tail;
 } Layout;
 
-bool pp_layout_build(Layout *layout, const Source *source, Error *error);
+/* `trailer_size` is the size of the whole ppsc chunk. Free the layout even if this fails. */
+bool pp_layout_build(Layout *layout, const Source *source, size_t trailer_size, Error *error);
 void pp_layout_free(Layout *layout);
 
 /* The start of a 32-bit float WAV with nothing after its audio. */

@@ -1,0 +1,38 @@
+/* From a file to a Source: read its bytes, open its headers, decode its audio.
+ *
+ * A new input format is one file in read/, one Container, and one row of the table in decode.c. */
+#ifndef PP_AUDIO_DECODE_H
+#define PP_AUDIO_DECODE_H
+
+#include "audio/shape.h"
+#include "audio/source.h"
+#include "audio/stream.h"
+
+/* So many of a file's first bytes nearly always hold its headers. */
+enum { PEEK_SIZE = 64 << 10 };
+
+/* Refuses a file that is plainly not audio, by its first 12 bytes or more, and says what it is instead. */
+bool pp_source_recognise(Bytes start, Error *error);
+
+/* Tells the shape of a file of `size` bytes from its `start`, which may be all of it. Fails for a file that is not
+ * audio or is past a limit. Damage is left for pp_source_open() to find. */
+bool pp_peek_shape(Bytes start, uint64_t size, Shape *shape, Error *error);
+
+/* Reads a whole file into `room`, in order. A large one is first refused if pp_peek_shape() refuses it. */
+bool pp_read_sample(ReadPart *read, void *file, uint64_t size, Block *room, const atomic_bool *stop, Error *error);
+
+/* Reads the headers and chunks. The source borrows `file` and `warnings`. Close it even if this fails. */
+bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error);
+
+/* Plain PCM stays where it is, for the kernels to unpack. Anything else is decoded into `room`. */
+bool pp_source_decode(Source *source, Block *room, const atomic_bool *stop, Error *error);
+
+/* The same, but libsndfile turns plain PCM into floats too. `--cpu scalar` uses this. */
+bool pp_source_decode_by_reference(Source *source, Block *room, const atomic_bool *stop, Error *error);
+
+/* An AIFF names a key and a detune, which the output's smpl chunk folds into one pitch: key 60 with 5 cents becomes
+ * 59.95. An SFZ player ignores fractions, so it would take that for key 59. This returns true, with the file's own key,
+ * for just those files whose output names another. */
+bool pp_root_key_moves(Bytes file, int *key);
+
+#endif

@@ -1,0 +1,42 @@
+#include "audio/encoder.h"
+
+enum { MAGIC_SIZE = 4 };
+
+static const Encoder *const encoders[] = {&pp_wav_encoder, &pp_wavpack_encoder};
+
+const Encoder *pp_encoder_of(Bytes start)
+{
+    for (size_t i = 0; i < COUNT_OF(encoders); i++)
+        if (bytes_have(start, 0, encoders[i]->magic))
+            return encoders[i];
+    return NULL;
+}
+
+static bool refuse_unknown_form(Error *error)
+{
+    return FAIL_FORMAT(error, "not a converted file: it is neither a plain WAV nor WavPack");
+}
+
+bool pp_unpack_wav(Bytes stored, Block *room, Bytes *wav, const atomic_bool *stop, Error *error)
+{
+    const Encoder *encoder = pp_encoder_of(stored);
+    if (!encoder)
+        return refuse_unknown_form(error);
+
+    return encoder->unpack(stored, room, wav, stop, error);
+}
+
+bool pp_read_wav_ending(ReadPart *read, void *file, uint64_t size, size_t wanted, Buffer *ending, Error *error)
+{
+    uint8_t magic[MAGIC_SIZE];
+    if (size < sizeof magic)
+        return refuse_unknown_form(error);
+    if (!read(file, 0, magic, sizeof magic, error))
+        return false;
+
+    const Encoder *encoder = pp_encoder_of((Bytes){magic, sizeof magic});
+    if (!encoder)
+        return refuse_unknown_form(error);
+
+    return encoder->read_ending(read, file, size, wanted, ending, error);
+}
