@@ -32,6 +32,18 @@ INLINE Ints load_24_bit(const uint8_t *from)
 #endif
 }
 
+INLINE Ints load_16_bit(const uint8_t *from)
+{
+    Shorts narrow;
+    memcpy(&narrow, from, sizeof narrow);
+#if defined(__aarch64__)
+    /* GCC would widen one lane at a time. */
+    return vmovl_s16(narrow);
+#else
+    return __builtin_convertvector(narrow, Ints);
+#endif
+}
+
 INLINE Floats from_32_bit(Ints samples)
 {
     return __builtin_convertvector(samples, Floats) * PCM_INT32_UNIT;
@@ -46,9 +58,7 @@ INLINE Floats load_samples(const uint8_t *from, PcmEncoding encoding)
     if (encoding == PCM_S24)
         return from_32_bit(load_24_bit(from));
 
-    Shorts narrow;
-    memcpy(&narrow, from, sizeof narrow);
-    return from_32_bit((Ints)(__builtin_convertvector(narrow, Words) << 16));
+    return __builtin_convertvector(load_16_bit(from), Floats) * 0x1p-15f;
 }
 
 #if LANES == 4 && defined(__SSE2__)
