@@ -124,10 +124,16 @@ INLINE Points other_side(Points x, Points sum)
 
 INLINE Four turn_back_and_merge(Four x, const float *group)
 {
+#if defined(LEVEL_NEON)
+    /* NEON's multiply-add overwrites its addend and cannot negate it, which costs more than the form below saves. */
+    return merge((Four){x.a, turn_back(x.b, twiddle(group, 2)), turn_back(x.c, twiddle(group, 1)),
+                        turn_back(x.d, twiddle(group, 3))});
+#else
     const Points c = turn_back(x.c, twiddle(group, 1));
     const Points even = plus_turned_back(x.a, x.b, twiddle(group, 2)), odd = other_side(x.a, even);
     const Points sum = plus_turned_back(c, x.d, twiddle(group, 3)), difference = other_side(c, sum);
     return (Four){plus(even, sum), plus_j(odd, difference), minus(even, sum), minus_j(odd, difference)};
+#endif
 }
 
 /* A quad is four lanes: 128 bits, within which shuffles are cheap everywhere. */
