@@ -178,5 +178,6 @@ const Kernels AT_LEVEL(pp_kernels) = {
     .dot = AT_LEVEL(pp_dot),
     .reflect = AT_LEVEL(pp_reflect),
     .prediction_errors = AT_LEVEL(pp_prediction_errors),
+    .weigh_rows = AT_LEVEL(pp_weigh_rows),
     HASH_KERNELS,
 };
