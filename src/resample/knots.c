@@ -17,9 +17,11 @@ enum {
     SHORTEST_BEND = 16,
     /* Between points further apart than this, the delay has room to come to rest at each. */
     RESTFUL_GAP = 2048,
-    ROUNDINGS = 64
+    ROUNDINGS = 64,
+    RETUNING_PASSES = 16
 };
 
+#define QUARTER_CENT 1.44e-4
 #define WIDEST_SPREAD 3.0 /* of the delays of points that are tied together */
 
 typedef struct {
@@ -46,7 +48,7 @@ typedef struct {
 } Link;
 
 typedef struct {
-    double ratio;
+    double ratio, half_second; /* the second in new frames */
     LIST(Point) points;
     LIST(Link) links; /* the loops, and later the neighbours too */
 } Builder;
@@ -161,6 +163,11 @@ static void tie(const Builder *builder, size_t from, size_t to, double growth)
     fixed->most_delay = most;
 }
 
+static double span_of(const Builder *builder, Link link)
+{
+    return builder->points.items[link.to].exact - builder->points.items[link.from].exact;
+}
+
 /* What rounding has added to the distance between two points. */
 static double added_length(const Builder *builder, Link link)
 {
@@ -234,6 +241,32 @@ static void lengthen_tiny_loops(const Builder *builder, Link *by_start)
             MAX(points[by_start[i].to].new_frame, points[by_start[i].from].new_frame + 2);
 }
 
+/* Brings a loop that is out of tune a frame nearer to its length, by moving one of its points earlier. */
+static bool retune(const Builder *builder, Link loop)
+{
+    const double span = span_of(builder, loop), added = added_length(builder, loop);
+    if (fabs(added) <= fmax(0.5, QUARTER_CENT * span) || span < builder->half_second)
+        return false;
+
+    builder->points.items[added > 0 ? loop.to : loop.from].new_frame--;
+    return true;
+}
+
+/* At the lowest rates a loop must have the very nearest length, which no one rounding may give to a chain of them.
+ * Points only ever move earlier, so this settles if any choice would do (as in Bellman and Ford's method). */
+static bool retune_loops(const Builder *builder)
+{
+    for (unsigned pass = 0; pass < RETUNING_PASSES; pass++) {
+        bool has_moved = false;
+        for (size_t i = 0; i < builder->links.count; i++)
+            if (retune(builder, builder->links.items[i]))
+                has_moved = true;
+        if (!has_moved)
+            return true;
+    }
+    return false;
+}
+
 /* Loops that share a point cannot each be rounded on their own, so they take the rounding that suits the worst. */
 static void choose_new_frames(const Builder *builder)
 {
@@ -250,15 +283,12 @@ static void choose_new_frames(const Builder *builder)
     for (size_t i = 0; i < builder->points.count; i++)
         points[i].rounding = points[i].best_rounding;
     round_points(builder);
+    if (!retune_loops(builder))
+        round_points(builder);
 
     for (size_t i = 0; i < builder->points.count; i++)
         if (points[i].leader == i)
             place_group(builder, i);
-}
-
-static double span_of(const Builder *builder, Link link)
-{
-    return builder->points.items[link.to].exact - builder->points.items[link.from].exact;
 }
 
 /* First come the links that are too short to bend in, then the loops in their order, then the other neighbours from
@@ -386,7 +416,7 @@ bool pp_frame_map_build(FrameMap *map, uint32_t rate, uint32_t new_rate, size_t 
                           PIPEPREP_MAX_FRAMES);
     map->new_frames = (uint32_t)MAX(new_frames, 1);
 
-    Builder builder = {.ratio = (double)new_rate / rate};
+    Builder builder = {.ratio = (double)new_rate / rate, .half_second = new_rate / 2.0};
     const bool found = find_knots(&builder, map, loops, loop_count);
     free(builder.points.items);
     free(builder.links.items);

@@ -1,4 +1,5 @@
 subdir('dsp')
+subdir('resample')
 subdir('filter')
 subdir('sample')
 subdir('job')
