@@ -23,9 +23,14 @@ add_project_arguments(
   language: 'c',
 )
 
-# For Windows, GCC takes "printf" to mean Microsoft's older formats.
 is_windows = host_machine.system() == 'windows'
-add_project_arguments('-DPRINTF_DIALECT=' + (is_windows and cc.get_id() == 'gcc' ? 'gnu_printf' : 'printf'), language: 'c')
+printf_dialect = 'printf'
+if is_windows
+  # MinGW's own printf() has the formats of C11 and rounds correctly. GCC calls those formats "gnu_printf".
+  add_project_arguments('-D__USE_MINGW_ANSI_STDIO=1', '-D_USE_MATH_DEFINES', '-D_WIN32_WINNT=0x0602', language: 'c')
+  printf_dialect = cc.get_id() == 'gcc' ? 'gnu_printf' : 'printf'
+endif
+add_project_arguments('-DPRINTF_DIALECT=' + printf_dialect, language: 'c')
 
 public_include = include_directories('include')
 

@@ -12,34 +12,68 @@ python=/usr/bin/python3
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(gcc libc6-dev meson ninja-build pkg-config libflac-dev libsndfile1-dev libutf8proc-dev libwavpack-dev
     libxxhash-dev libzip-dev zlib1g-dev)
+# shellcheck disable=SC2034
+test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-scipy grandorgue-demo flac sox
+    wavpack xxhash time make parallel mandoc g++ binutils)
 
-# need PACKAGE...: installs those that are missing. Without apt it can only name them.
-need() {
-    if ! command -v apt-get >/dev/null; then
-        echo "This needs your system's equivalents of these Debian packages: $*" >&2
-        return
+processors() {
+    getconf _NPROCESSORS_ONLN
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then
+        "$@"
+    else
+        sudo "$@"
     fi
-    local package missing=() as_root=()
+}
+
+need_from_apt() {
+    local package missing=()
     for package; do
         [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
-    [ "$(id -u)" = 0 ] || as_root=(sudo)
+
     echo "Installing ${missing[*]}" >&2
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" \
-        >/dev/null
+    as_root apt-get update -qq >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        -o DPkg::Lock::Timeout=300 "${missing[@]}" >/dev/null
 }
+
+# need PACKAGE...: installs those that are missing. They have Debian's names. Without apt or Homebrew it can only name
+# them.
+need() {
+    if [ "$(uname -s)" = Darwin ] && command -v brew >/dev/null; then
+        need_from_homebrew "$@"
+    elif command -v apt-get >/dev/null; then
+        need_from_apt "$@"
+    elif command -v brew >/dev/null; then
+        need_from_homebrew "$@"
+    else
+        echo "This needs your system's equivalents of these Debian packages: $*" >&2
+    fi
+}
+
+# shellcheck source=scripts/homebrew.sh
+. scripts/homebrew.sh
 
 # build FOLDER [MESON OPTION]...
 build() {
-    local folder=$1 again=()
+    local folder=$1 setup=(meson setup)
     shift
-    [ ! -f "$folder/build.ninja" ] || again=(--reconfigure)
+    [ ! -f "$folder/build.ninja" ] || setup+=(--reconfigure)
     mkdir -p "$folder"
-    meson setup "${again[@]}" "$folder" "$@" >"$folder/setup.log" || { cat "$folder/setup.log" && return 1; }
+    if ! "${setup[@]}" "$folder" "$@" >"$folder/setup.log"; then
+        cat "$folder/setup.log" >&2
+        return 1
+    fi
+
     echo "Building in $folder" >&2
-    ninja -C "$folder" >"$folder/build.log" || { grep -v '^\[' "$folder/build.log" && return 1; }
+    if ! ninja -C "$folder" >"$folder/build.log"; then
+        grep -v '^\[' "$folder/build.log" >&2
+        return 1
+    fi
 }
 
 # run_tests FOLDER [MESON TEST OPTION]...: also totals the single tests, which Meson counts only by program.

@@ -1,17 +1,27 @@
 test_include = [private_include, include_directories('.')]
-test_dependencies = [cmocka, library_dependencies]
+test_dependencies = [cmocka, dependency('flac'), library_dependencies]
 
 support = static_library(
   'support',
   'support/scratch.c',
+  is_windows ? 'support/win32.c' : 'support/posix.c',
   include_directories: test_include,
   dependencies: test_dependencies,
 )
 
 # Each folder of unit/ tests the folder of src/ with its name, and adds {'name': {'sources': ...}} to this.
+# A test that needs more than os/ and support/ offer says 'posix_only': true. One with 'link_args' wraps calls to the
+# GNU C library, and is built only for Linux.
 unit_tests = {}
 subdir('unit')
 foreach name, unit : unit_tests
+  if unit.get('posix_only', false) and is_windows
+    continue
+  endif
+  if unit.has_key('link_args') and host_machine.system() != 'linux'
+    continue
+  endif
+
   test_program = executable(
     'test_' + name,
     unit['sources'],

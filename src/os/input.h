@@ -36,9 +36,6 @@ bool pp_list_folder(const char *path, Arena *arena, Strings *names, Error *error
 /* Sets `out` to the path with every symlink resolved; false if it is not there, or out of memory. */
 bool pp_real_path(const char *path, Buffer *out);
 
-/* Sets `out` to a clean absolute path. Symlinks keep their names, except where ".." steps back out of one. */
-bool pp_absolute_path(const char *path, const char *current_folder, Buffer *out, Error *error);
-
 /* A zeroed InputFile is closed. */
 typedef struct {
     bool is_open;

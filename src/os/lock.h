@@ -5,6 +5,9 @@
 
 #include "os/output.h"
 
+/* The hidden file that stands in for a folder that cannot be locked itself. */
+#define FOLDER_LOCK_FILE ".pipeprep-lock"
+
 typedef enum { FOLDER_LOCK_SHARED, FOLDER_LOCK_EXCLUSIVE } FolderLockMode;
 
 /* Outside os/, only `is_held` may be read. */

@@ -20,13 +20,15 @@ typedef struct {
 
 /* A name that no other thread, process or machine is likely to choose. */
 TemporaryName pp_temporary_name(void);
+bool pp_is_temporary_name(const char *name);
 
 /* Removes the temporaries that killed runs left in a folder. */
 void pp_sweep_temporaries(const char *folder);
 
 typedef struct {
-    int descriptor;
-    bool sync; /* make each file and folder durable */
+    int descriptor;  /* on POSIX */
+    char *full_path; /* on Windows */
+    bool sync;       /* make each file and folder durable */
 } OutputFolder;
 
 /* Creates the folder if it is missing. Only a folder that was opened needs closing. */
@@ -43,8 +45,10 @@ bool pp_output_remove(const OutputFolder *folder, const char *relative, Error *e
 
 /* Outside os/, only `temporary` may be read. */
 typedef struct {
-    int descriptor, folder;
+    int descriptor;
+    int folder; /* on POSIX, with `name` */
     const char *name;
+    char *full_path;         /* on Windows */
     TemporaryName temporary; /* empty once published, and when writing straight to a device or a pipe */
     bool sync;
 } OutputFile;

@@ -15,6 +15,12 @@ void pp_append_given_path(Buffer *out, const char *given);
  * Two absolute paths have a folder in common only if their roots are equal. */
 Bytes pp_path_root(const char *path);
 
+/* Sets `out` to the current folder, as a clean absolute path. */
+bool pp_current_folder(Buffer *out, Error *error);
+
+/* Sets `out` to a clean absolute path. Symlinks keep their names, except where ".." steps back out of one on POSIX. */
+bool pp_absolute_path(const char *path, const char *current_folder, Buffer *out, Error *error);
+
 /* Fails, and says why, if this system cannot hold a file of that name. On Windows those are devices such as CON, names
  * with one of <>:"|?*\ or a control character, and names that end in a dot or a space. Each part of the path counts. */
 bool pp_check_file_name(const char *relative, Error *error);

@@ -10,7 +10,11 @@ static const char *probe_path(Arena *arena, Bytes folder, const TemporaryName *u
 {
     /* A name has 255 bytes at most, and the ends of two names are where they are likeliest to differ. */
     enum { LONGEST_PART = 190 };
-    const Bytes part = bytes_from(name, name.size - MIN(name.size, LONGEST_PART));
+    Bytes part = bytes_from(name, name.size - MIN(name.size, LONGEST_PART));
+
+    /* Windows and macOS refuse a name that starts in the middle of a UTF-8 character. */
+    while (part.size < name.size && part.size > 0 && (part.data[0] & 0xC0) == 0x80)
+        part = bytes_from(part, 1);
 
     Buffer path = {0};
     pp_append(&path, folder);
@@ -36,7 +40,10 @@ static bool probe(Bytes folder, Bytes name, Bytes other_folder, Bytes other_name
         pp_marker_remove(&marker);
     }
     pp_arena_free(&arena);
-    return has_paths || FAIL_MEMORY(error);
+
+    if (!has_paths)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 bool pp_is_same_name(const char *folder, Bytes name, Bytes other, bool *same, Error *error)
@@ -58,9 +65,16 @@ bool pp_is_same_file(const char *target, const char *other, bool *same, Error *e
     if (!pp_real_path(other, &real))
         return buffer_ok(&real, error);
 
+    Buffer spelled = {0};
+    pp_append_given_path(&spelled, target);
+    const char *front = buffer_text(&spelled);
     const char *behind = buffer_text(&real);
-    const bool ok = probe(pp_path_folder(target), bytes_of(pp_path_name(target)), pp_path_folder(behind),
-                          bytes_of(pp_path_name(behind)), same, error);
+
+    bool ok = buffer_ok(&spelled, error);
+    if (ok)
+        ok = probe(pp_path_folder(front), bytes_of(pp_path_name(front)), pp_path_folder(behind),
+                   bytes_of(pp_path_name(behind)), same, error);
+    pp_buffer_free(&spelled);
     pp_buffer_free(&real);
     return ok;
 }

@@ -25,6 +25,8 @@ void pp_aligned_free(void *memory);
 /* Seconds on a clock that never steps. */
 double pp_now(void);
 
+unsigned pp_process_number(void);
+
 /* The processors that this process may run on. */
 unsigned pp_cpu_count(void);
 

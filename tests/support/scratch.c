@@ -1,40 +1,63 @@
 #include "support/scratch.h"
 
+#include "base/path.h"
+#include "os/input.h"
 #include "support/testing.h"
 
-#include <ftw.h>
+#include <FLAC/stream_encoder.h>
 #include <sndfile.h>
-#include <unistd.h>
 
-static char folder[4096];
-static size_t files_seen;
+enum { PIPE_RATE = 44100, MOST_CHANNELS = 8 };
+
+static Buffer scratch;
 
 int enter_scratch(void **state)
 {
     (void)state;
-    const char *parent = getenv("TMPDIR");
-    snprintf(folder, sizeof folder, "%s/pipeprep-test-XXXXXX", parent ? parent : "/tmp");
-    return mkdtemp(folder) ? chdir(folder) : -1;
+    append_temporary_folder(&scratch);
+    pp_append_format(&scratch, "/pipeprep-test-%x-%.0f", pp_process_number(), pp_now() * 1e6);
+
+    if (!create_folder(buffer_text(&scratch)))
+        return -1;
+    return change_folder(buffer_text(&scratch)) ? 0 : -1;
 }
 
 int leave_scratch(void **state)
 {
     (void)state;
-    remove_tree(folder);
-    return chdir("/");
+    const bool has_left = change_folder("/");
+    remove_tree(buffer_text(&scratch));
+    pp_buffer_free(&scratch);
+    return has_left ? 0 : -1;
+}
+
+void make_folder(const char *path)
+{
+    Buffer partial = {0};
+    Bytes name;
+    for (Bytes rest = bytes_of(path); pp_path_next(&rest, &name);) {
+        pp_path_push(&partial, name);
+        create_folder(buffer_text(&partial));
+    }
+    pp_buffer_free(&partial);
+    assert_int_equal(pp_file_info(path).kind, FILE_FOLDER);
 }
 
 void write_file(const char *path, Bytes content)
 {
-    FILE *file = fopen(path, "wb");
-    CHECK_THAT(file && fwrite(content.data, 1, content.size, file) == content.size && fclose(file) == 0);
+    FILE *file = open_file(path, "wb");
+    CHECK(file, "cannot create %s\n", path);
+    if (content.size > 0)
+        assert_int_equal(fwrite(content.data, 1, content.size, file), content.size);
+    assert_int_equal(fclose(file), 0);
 }
 
 Buffer read_file(const char *path)
 {
-    Buffer content = {0};
-    FILE *file = fopen(path, "rb");
+    FILE *file = open_file(path, "rb");
     CHECK(file, "cannot open %s\n", path);
+
+    Buffer content = {0};
     uint8_t piece[4096];
     for (size_t count; (count = fread(piece, 1, sizeof piece, file));)
         pp_append(&content, (Bytes){piece, count});
@@ -42,48 +65,90 @@ Buffer read_file(const char *path)
     return content;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place)
+/* Calls `visit` for everything below a path, and last for the path itself. Returns how often it said true. */
+static size_t visit_tree(const char *path, bool (*visit)(const char *path))
 {
-    (void)status, (void)type, (void)place;
-    return remove(path);
+    Arena arena = {0};
+    Strings names = {0};
+    Error ignored;
+    if (!pp_is_symlink(path))
+        pp_list_folder(path, &arena, &names, &ignored);
+
+    size_t count = 0;
+    for (size_t i = 0; i < names.count; i++)
+        count += visit_tree(pp_arena_format(&arena, "%s/%s", path, names.items[i]), visit);
+    if (visit(path))
+        count++;
+
+    free(names.items);
+    pp_arena_free(&arena);
+    return count;
 }
 
 void remove_tree(const char *path)
 {
-    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    visit_tree(path, remove_entry);
 }
 
-static int count_entry(const char *path, const struct stat *status, int type)
+static bool is_regular_file(const char *path)
 {
-    (void)path, (void)status;
-    files_seen += type == FTW_F;
-    return 0;
+    return pp_file_info(path).kind == FILE_REGULAR;
 }
 
 size_t count_files(const char *path)
 {
-    files_seen = 0;
-    ftw(path, count_entry, 16);
-    return files_seen;
+    return visit_tree(path, is_regular_file);
+}
+
+/* The tone breaks off after the loop, so that the loop needs mending. */
+static double pipe_sample(size_t frame, int channel, double level)
+{
+    return level * sin(2 * M_PI * (double)frame / (frame < 800 ? 50 : 31) + channel + 1);
+}
+
+/* The libsndfile that is built for Windows has no FLAC. */
+static void write_flac_pipe(const char *path, int channels, size_t frames, double level)
+{
+    FLAC__StreamEncoder *encoder = FLAC__stream_encoder_new();
+    FLAC__stream_encoder_set_channels(encoder, (unsigned)channels);
+    FLAC__stream_encoder_set_bits_per_sample(encoder, 24);
+    FLAC__stream_encoder_set_sample_rate(encoder, PIPE_RATE);
+    assert_int_equal(FLAC__stream_encoder_init_file(encoder, path, NULL, NULL), FLAC__STREAM_ENCODER_INIT_STATUS_OK);
+
+    for (size_t i = 0; i < frames; i++) {
+        FLAC__int32 frame[MOST_CHANNELS];
+        for (int channel = 0; channel < channels; channel++)
+            frame[channel] = (FLAC__int32)lrint(0x7FFFFF * pipe_sample(i, channel, level));
+        assert_true(FLAC__stream_encoder_process_interleaved(encoder, frame, 1));
+    }
+
+    assert_true(FLAC__stream_encoder_finish(encoder));
+    FLAC__stream_encoder_delete(encoder);
 }
 
 void write_pipe(const char *path, int major_format, int channels, size_t frames, double level)
 {
-    SF_INFO info = {.samplerate = 44100, .channels = channels, .format = major_format | SF_FORMAT_PCM_24};
+    if (major_format == SF_FORMAT_FLAC) {
+        write_flac_pipe(path, channels, frames, level);
+        return;
+    }
+
+    SF_INFO info = {.samplerate = PIPE_RATE, .channels = channels, .format = major_format | SF_FORMAT_PCM_24};
     SNDFILE *file = sf_open(path, SFM_WRITE, &info);
-    CHECK_THAT(file);
+    assert_non_null(file);
+
     SF_INSTRUMENT instrument = {.basenote = 69, .loop_count = 1, .loops = {{SF_LOOP_FORWARD, 200, 800, 0}}};
     SF_CUES cues = {.cue_count = 1, .cue_points = {{.sample_offset = 900}}};
     if (major_format == SF_FORMAT_WAV) {
         sf_command(file, SFC_SET_INSTRUMENT, &instrument, sizeof instrument);
         sf_command(file, SFC_SET_CUE, &cues, sizeof cues);
     }
-    /* The tone breaks off after the loop, so that the loop needs mending. */
+
     for (size_t i = 0; i < frames; i++) {
-        double frame[8];
+        double frame[MOST_CHANNELS];
         for (int channel = 0; channel < channels; channel++)
-            frame[channel] = level * sin(2 * M_PI * (double)i / (i < 800 ? 50 : 31) + channel + 1);
-        CHECK_THAT(sf_writef_double(file, frame, 1) == 1);
+            frame[channel] = pipe_sample(i, channel, level);
+        assert_int_equal(sf_writef_double(file, frame, 1), 1);
     }
     sf_close(file);
 }

@@ -3,6 +3,7 @@
 #define PP_TESTS_TESTING_H
 
 #include "dsp/kernels.h"
+#include "os/system.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -64,11 +65,11 @@ static inline double random_real(void)
     return (double)(int64_t)random_bits() * 0x1p-63;
 }
 
-/* Zeroed and aligned, for free(). */
+/* Zeroed and aligned, for pp_aligned_free(). */
 static inline void *test_memory(size_t count, size_t size)
 {
     const size_t bytes = round_up(count * size + 1, 64);
-    void *memory = aligned_alloc(64, bytes);
+    void *memory = pp_aligned_alloc(bytes);
     CHECK_THAT(memory);
     return memset(memory, 0, bytes);
 }

@@ -1,3 +1,5 @@
+subdir('base')
+subdir('os')
 subdir('dsp')
 subdir('resample')
 subdir('filter')

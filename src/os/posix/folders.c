@@ -23,8 +23,14 @@ bool pp_fail_creating(Error *error, int code, const char *action)
 
 bool pp_make_durable(int descriptor, Error *error)
 {
+#ifdef F_FULLFSYNC
+    /* On macOS fsync() leaves the data in the drive's own cache. Not every file system has the stronger call. */
+    if (fcntl(descriptor, F_FULLFSYNC) != -1)
+        return true;
+#endif
     if (fsync(descriptor) == 0)
         return true;
+
     /* This kind of file has nothing to flush. */
     if (errno == EINVAL)
         return true;
@@ -159,11 +165,6 @@ static void remove_if_abandoned(int folder, const char *name)
     close(descriptor);
 }
 
-static bool is_temporary(const char *name)
-{
-    return bytes_have(bytes_of(name), 0, TEMPORARY_PREFIX) && pp_path_has_extension(name, TEMPORARY_SUFFIX);
-}
-
 void pp_sweep_folder(int folder)
 {
     const int listed = openat(folder, ".", FOLDER_FLAGS);
@@ -176,7 +177,7 @@ void pp_sweep_folder(int folder)
     }
 
     for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
-        if (is_temporary(entry->d_name))
+        if (pp_is_temporary_name(entry->d_name))
             remove_if_abandoned(folder, entry->d_name);
     closedir(listing);
 }

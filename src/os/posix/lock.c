@@ -6,8 +6,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#define LOCK_FILE ".pipeprep-lock"
-
 enum { FIRST_NAP_NS = 100000, LONGEST_NAP_NS = 20000000 };
 
 /* A blocking flock() could not be cancelled from another thread, so this naps and tries again. */
@@ -50,7 +48,7 @@ bool pp_folder_lock(FolderLock *lock, const OutputFolder *folder, FolderLockMode
         return true;
 
     /* Some network file systems lock only a file that is open for writing. */
-    const int stand_in = openat(folder->descriptor, LOCK_FILE, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+    const int stand_in = openat(folder->descriptor, FOLDER_LOCK_FILE, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
     return lock_file(lock, stand_in, mode, stop, error);
 }
 

@@ -12,20 +12,13 @@
 
 enum { NAME_ATTEMPTS = 100 };
 
-/* The address tells threads apart, and the clock hosts that share a folder. */
-TemporaryName pp_temporary_name(void)
-{
-    TemporaryName name;
-    const uint64_t nanoseconds = (uint64_t)(pp_now() * 1e9);
-    const unsigned long long token = nanoseconds ^ (uint64_t)(uintptr_t)&name << 20;
-    snprintf(name.text, sizeof name.text, TEMPORARY_PREFIX "%x-%llx" TEMPORARY_SUFFIX, (unsigned)getpid(), token);
-    return name;
-}
+/* macOS refuses to write 2 GiB at once. */
+enum { LARGEST_WRITE = 1 << 30 };
 
 bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Error *error)
 {
     const Descent how = {.create = true, .follow_symlinks = true, .sync = sync};
-    *folder = (OutputFolder){pp_open_named_folder(bytes_of(path), how, error), sync};
+    *folder = (OutputFolder){.descriptor = pp_open_named_folder(bytes_of(path), how, error), .sync = sync};
     if (folder->descriptor < 0)
         return false;
 
@@ -39,22 +32,36 @@ bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Er
     return false;
 }
 
+static bool sync_file_system(int folder, Error *error)
+{
+#ifdef __linux__
+    if (syncfs(folder) != 0)
+        return FAIL_SYSTEM(error, PIPEPREP_ERROR_STORAGE, errno, "cannot sync");
+    return true;
+#else
+    sync();
+    return pp_make_durable(folder, error);
+#endif
+}
+
 bool pp_output_folder_close(OutputFolder *folder, Error *error)
 {
     bool ok = true;
-#ifdef __linux__
-    if (folder->sync && syncfs(folder->descriptor) != 0)
-        ok = FAIL_SYSTEM(error, PIPEPREP_ERROR_STORAGE, errno, "cannot sync");
-#endif
+    if (folder->sync)
+        ok = sync_file_system(folder->descriptor, error);
     close(folder->descriptor);
     return ok;
 }
 
 static int rename_unless_taken(int folder, const char *name, const char *new_name)
 {
-#ifdef RENAME_NOREPLACE
+#if defined(RENAME_NOREPLACE)
     const int result = renameat2(folder, name, folder, new_name, RENAME_NOREPLACE);
     if (result == 0 || (errno != EINVAL && errno != ENOSYS))
+        return result;
+#elif defined(RENAME_EXCL) /* macOS */
+    const int result = renameatx_np(folder, name, folder, new_name, RENAME_EXCL);
+    if (result == 0 || (errno != EINVAL && errno != ENOTSUP))
         return result;
 #endif
     /* This file system cannot look and rename in one step. */
@@ -66,19 +73,24 @@ static int rename_unless_taken(int folder, const char *name, const char *new_nam
     return renameat(folder, name, folder, new_name);
 }
 
+static bool move_in(int folder, const char *name, const char *new_name, Error *error)
+{
+    if (rename_unless_taken(folder, name, new_name) == 0)
+        return true;
+    if (errno == EEXIST)
+        return FAIL(error, PIPEPREP_ERROR_EXISTS, "cannot move the old file: '%s' exists", new_name);
+    return pp_fail_creating(error, errno, "cannot move the old file");
+}
+
 bool pp_output_move(const OutputFolder *folder, const char *relative, const char *new_name, Error *error)
 {
     const int parent = pp_open_below(folder->descriptor, pp_path_folder(relative), (Descent){0}, error);
     if (parent < 0)
         return false;
 
-    bool ok;
-    if (rename_unless_taken(parent, pp_path_name(relative), new_name) == 0)
-        ok = !folder->sync || pp_make_durable(parent, error);
-    else if (errno == EEXIST)
-        ok = FAIL(error, PIPEPREP_ERROR_EXISTS, "cannot move the old file: '%s' exists", new_name);
-    else
-        ok = pp_fail_creating(error, errno, "cannot move the old file");
+    bool ok = move_in(parent, pp_path_name(relative), new_name, error);
+    if (ok && folder->sync)
+        ok = pp_make_durable(parent, error);
     close(parent);
     return ok;
 }
@@ -126,10 +138,12 @@ bool pp_output_begin(OutputFile *file, const OutputFolder *folder, const char *r
 /* Renaming over /dev/stdout or /dev/fd/3 would replace the link, whatever kind of file is behind it. */
 static bool is_link_to_a_stream(const char *path)
 {
+    const Bytes text = bytes_of(path);
+    if (bytes_have(text, 0, "/dev/fd/"))
+        return true;
     if (!pp_is_symlink(path))
         return false;
-    const Bytes text = bytes_of(path);
-    return bytes_have(text, 0, "/dev/fd/") || bytes_have(text, 0, "/proc/") || bytes_have(text, 0, "/dev/std");
+    return bytes_have(text, 0, "/proc/") || bytes_have(text, 0, "/dev/std");
 }
 
 static bool begin_stream(OutputFile *file, const char *path, Error *error)
@@ -163,7 +177,7 @@ static bool is_stream(const OutputFile *file)
 bool pp_output_write(OutputFile *file, Bytes bytes, Error *error)
 {
     while (bytes.size) {
-        const ssize_t count = write(file->descriptor, bytes.data, bytes.size);
+        const ssize_t count = write(file->descriptor, bytes.data, MIN(bytes.size, LARGEST_WRITE));
         if (count >= 0) {
             bytes = bytes_from(bytes, (size_t)count);
             continue;

@@ -1,6 +1,7 @@
 #include "os/probe.h"
 
 #include "os/posix/folders.h"
+#include "os/posix/times.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -46,5 +47,6 @@ bool pp_look_like_one_file(const char *path, const char *other)
 
     /* A union such as mergerfs may put a probe on another disk than the file, but it passes the file's times on. No
      * copy has the same time of its last change of status. */
-    return same_time(first.st_mtim, second.st_mtim) && same_time(first.st_ctim, second.st_ctim);
+    return same_time(content_time(&first), content_time(&second)) &&
+           same_time(status_time(&first), status_time(&second));
 }

@@ -18,7 +18,7 @@
 #define HAS_ADDRESS_SANITIZER 0
 #endif
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, NANOSECONDS = 1000000000 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, WORTH_A_HUGE_PAGE = HUGE_PAGE / 8 * 3, NANOSECONDS = 1000000000 };
 
 /* Large blocks bypass malloc, which would keep each outgrown one in the heap of whichever thread freed it.
  * AddressSanitizer can only guard the ends of what malloc gave. */
@@ -33,10 +33,12 @@ static void *map_huge_pages(size_t size)
     char *mapped = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED)
         return NULL;
+
     const size_t before = round_up((uintptr_t)mapped, HUGE_PAGE) - (uintptr_t)mapped;
     if (before)
         munmap(mapped, before);
     munmap(mapped + before + size, HUGE_PAGE - before);
+
 #ifdef MADV_HUGEPAGE
     madvise(mapped + before, size, MADV_HUGEPAGE);
 #endif
@@ -47,27 +49,18 @@ bool pp_block_reserve(Block *block, uint64_t size, Error *error)
 {
     if (block->data && size <= block->capacity)
         return true;
+
     pp_block_free(block);
     if (size > SIZE_MAX / 2)
         return FAIL_MEMORY(error);
-    const bool is_large = size >= HUGE_PAGE / 8 * 3 && is_mapped(HUGE_PAGE);
-    const size_t capacity = round_up(MAX((size_t)size, 1), is_large ? HUGE_PAGE : CACHE_LINE);
-    block->data = is_large ? map_huge_pages(capacity) : aligned_alloc(CACHE_LINE, capacity);
-    block->capacity = block->data ? capacity : 0;
-    return block->data || FAIL_MEMORY(error);
-}
 
-bool pp_block_grow(Block *block, uint64_t size, size_t kept, Error *error)
-{
-    if (block->data && size <= block->capacity)
-        return true;
-    Block grown = {0};
-    if (!pp_block_reserve(&grown, MAX(size, 2 * (uint64_t)block->capacity), error))
-        return false;
-    if (block->data)
-        memcpy(grown.data, block->data, kept);
-    pp_block_free(block);
-    *block = grown;
+    const bool is_large = size >= WORTH_A_HUGE_PAGE && !HAS_ADDRESS_SANITIZER;
+    const size_t capacity = round_up(MAX((size_t)size, 1), is_large ? HUGE_PAGE : CACHE_LINE);
+    block->data = is_large ? map_huge_pages(capacity) : pp_aligned_alloc(capacity);
+    if (!block->data)
+        return FAIL_MEMORY(error);
+
+    block->capacity = capacity;
     return true;
 }
 
@@ -95,6 +88,11 @@ double pp_now(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / NANOSECONDS;
+}
+
+unsigned pp_process_number(void)
+{
+    return (unsigned)getpid();
 }
 
 unsigned pp_cpu_count(void)

@@ -1,0 +1,42 @@
+# shellcheck shell=bash
+# Builds for 64-bit Windows with MinGW, and runs the result under Wine.
+
+# shellcheck source=scripts/cross/common.sh
+. scripts/cross/common.sh
+# shellcheck source=scripts/cross/windows-libraries.sh
+. scripts/cross/windows-libraries.sh
+
+windows_prefix=$(cache_folder windows scripts/cross/windows-libraries.sh)
+
+# build_for_windows FOLDER [MESON OPTION]...
+build_for_windows() {
+    local folder=$1
+    shift
+    need gcc meson ninja-build pkg-config cmake dpkg-dev xz-utils libxxhash-dev {gcc,g++}-mingw-w64-x86-64-posix \
+        libz-mingw-w64-dev
+    fill_once "$windows_prefix" build_windows_libraries "$windows_prefix"
+
+    cross_build "$folder" -Ddefault_library=static "$@" <<CROSS
+[binaries]
+c = [$(compiler_cache)'x86_64-w64-mingw32-gcc-posix']
+ar = 'x86_64-w64-mingw32-ar'
+strip = 'x86_64-w64-mingw32-strip'
+windres = 'x86_64-w64-mingw32-windres'
+pkgconfig = 'pkg-config'
+exe_wrapper = 'wine'
+
+[properties]
+pkg_config_libdir = '$windows_prefix/lib/pkgconfig'
+skip_sanity_check = true
+
+[built-in options]
+c_args = ['-DFLAC__NO_DLL', '-DZIP_STATIC', '-DUTF8PROC_STATIC']
+c_link_args = ['-static', '-L$windows_prefix/lib']
+
+[host_machine]
+system = 'windows'
+cpu_family = 'x86_64'
+cpu = 'x86_64'
+endian = 'little'
+CROSS
+}

@@ -1,0 +1,1 @@
+unit_tests += {'decimal': {'sources': files('test_decimal.c')}}

@@ -1,0 +1,6 @@
+unit_tests += {'system_files': {'sources': files('test_files.c')}}
+if is_windows
+  unit_tests += {'windows': {'sources': files('test_windows.c')}}
+else
+  unit_tests += {'memory_limits': {'sources': files('test_memory_limits.c')}}
+endif
