@@ -2,5 +2,6 @@ sources += files(
   'definitions.c',
   'existing.c',
   'outdated.c',
+  'package_writer.c',
   'residents.c',
 )
