@@ -17,6 +17,8 @@ FORMAT, BODY, MARKS = w.format_chunk(), w.integers(AUDIO, 24), w.sampler([(4000,
 DATA = w.chunk(b"data", BODY)
 CLEAN = w.wave(FORMAT, DATA, MARKS)
 SLOTS = w.format_chunk(slot=4)
+LEFT_OVER = w.integers(w.pipe(44, level=0.3), 24)
+MARKS_FIRST = w.wave(FORMAT, MARKS, DATA)
 
 
 def with_size(raw, size):
@@ -44,6 +46,15 @@ TWINS = {
     "size unknown, markers after": (w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, MARKS), "length"),
     "streamed, then ID3v2": (w.wave(FORMAT, MARKS, b"data\0\0\0\0" + BODY) + b"ID3\3\0\0\0\0\0\5~~~~~", "length"),
     "partial frame": (w.wave(FORMAT, w.chunk(b"data", BODY + b"\7"), MARKS), "partial frame"),
+    "frames past the RIFF": (with_size(MARKS_FIRST, len(MARKS_FIRST)) + LEFT_OVER, "132 stray bytes"),
+    "one frame past the RIFF": (with_size(MARKS_FIRST, len(MARKS_FIRST)) + b"\1\2\3", "3 stray bytes"),
+    "frames past the markers": (with_size(CLEAN, len(CLEAN)) + LEFT_OVER, "132 stray bytes"),
+    "frames in the RIFF": (w.wave(FORMAT, MARKS, DATA, LEFT_OVER), "132 stray bytes"),
+    "frames that look like a name": (w.wave(FORMAT, MARKS, DATA, b"abcd" + LEFT_OVER), "136 stray bytes"),
+    "frames before the markers": (w.wave(FORMAT, DATA, LEFT_OVER, MARKS), "132 stray bytes"),
+    "text after the audio": (w.wave(FORMAT, MARKS, DATA, b"Made with a tracker, long ago."), "stray"),
+    "text that starts like a chunk": (w.wave(FORMAT, MARKS, DATA, b"instrument: Fl\xfbte\r\n" * 400), "stray"),
+    "text after the markers": (w.wave(FORMAT, DATA, MARKS, b"Public domain\0\0\0"), "stray"),
     "ID3v1": (CLEAN + b"TAGPrincipal 8".ljust(128), "stray"),
     "ID3v2 in front": (b"ID3\3\0\0\0\0\0\4abcd" + CLEAN, "ID3"),
     "RF64": (with_size(w.wave(w.chunk(b"ds64", struct.pack("<QQQI", len(CLEAN) + 28, len(BODY), len(AUDIO), 0)), FORMAT,
@@ -82,6 +93,21 @@ REFUSED = {
     "middle of a chunk's header": CLEAN[:44 + len(BODY) + 4],
     "claims 2147483632 bytes": w.wave(FORMAT, b"data\xf0\xff\xff\x7f" + BODY),
     "its size may be wrong": w.wave(FORMAT, with_size(DATA, 3000), MARKS).replace(BODY[3000:3004], b"\1\2\3\4"),
+    "belong to no chunk": w.wave(FORMAT, MARKS, with_size(DATA, 3000)),
+    "after the 'data' chunk belong": w.wave(FORMAT, DATA, LEFT_OVER, MARKS[:50]),
+    "after the 'smpl' chunk belong": w.wave(FORMAT, DATA, with_size(w.sampler([(4000, 7999)]), 36)),
+    "truncated: the 'abcd'": w.sample(AUDIO, w.chunk(b"abcd", bytes(40)))[:-9],
+    "holds MP3 audio": w.wave(w.format_chunk(tag=0x55), DATA),
+    "holds Ogg Vorbis audio": w.wave(w.format_chunk(tag=0x6771), DATA),
+    "it is Ogg": b"OggS" + bytes(60),
+    "it is MP3": b"\xff\xfb\x90\x64" + bytes(400),
+    "it is MP3 audio": b"ID3\3\0\0\0\0\0\4abcd\xff\xfb\x90\x64" + bytes(400),
+    "it is MP4": b"\0\0\0\x20ftypM4A " + bytes(60),
+    "a ZIP archive": b"PK\3\4" + bytes(60),
+    "Git LFS": b"version https://git-lfs.github.com/spec/v1\n",
+    "macOS": b"\0\5\x16\7" + bytes(60),
+    "output would have more chunks": w.aiff(AUDIO, w.aiff_markers([(1, b"a"), (5, b""), (9, b"b")], (1, 2)),
+                                            w.chunk(b"ID3 ", b"", order=">") * 65532),
     "no 'data'": w.wave(FORMAT),
     "no 'fmt '": w.wave(DATA),
     "two different 'data'": w.wave(FORMAT, DATA, w.chunk(b"data", bytes(6))),
@@ -130,6 +156,28 @@ def test_lossy_wavpack_is_warned_about():
 def test_a_huge_file_that_is_not_audio_is_refused_unread():
     os.truncate(put("huge.wav", "text"), 1 << 40)
     assert "not a WAV" in convert("huge.wav", status=1).stderr
+
+
+@unsanitized
+@pytest.mark.parametrize("kind", ["RF64", "streamed", "AIFF"])
+def test_a_file_past_the_limit_is_refused_by_its_header(kind):
+    resource = pytest.importorskip("resource")
+    size = 3 * 1_000_000_001
+    sizes = w.chunk(b"ds64", struct.pack("<QQQI", 72 + size, size, size // 3, 0))
+    start = {"RF64": w.wave(sizes, FORMAT, b"data\xff\xff\xff\xff", magic=b"RF64"),
+             "streamed": w.wave(w.chunk(b"bext", bytes(99_999)), FORMAT, b"data\0\0\0\0"),
+             "AIFF": w.aiff([], frames=size // 3)}[kind]
+    os.truncate(put("long.wav", start), len(start) + size)
+    done = convert("long.wav", status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)))
+    assert "1000000001 frames; the limit is 1000000000" in done.stderr
+
+
+@pytest.mark.parametrize("chunks", [w.chunk(b"abcd", b"xy") * 65534, w.chunk(b"TAGS", bytes(24))],
+                         ids=["as many as may be", "where an ID3v1 tag would be"])
+def test_what_converts_also_verifies(chunks):
+    convert(put("a.wav", w.sample(AUDIO, chunks)))
+    pipeprep("verify", "--source", "a.wav", "out")
+    assert "warning" not in pipeprep("info", "out/a.wav").stderr
 
 
 def test_markers_that_trip_other_converters_come_through():

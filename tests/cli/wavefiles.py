@@ -1,4 +1,4 @@
-"""Builds and takes apart WAV and AIFF files, sharing no code with pipeprep."""
+"""Builds and takes apart WAV, AIFF and FLAC files, sharing no code with pipeprep."""
 
 import struct
 from pathlib import Path
@@ -28,6 +28,12 @@ def integers(audio, bits, order="<"):
     return (octets[:, :bits // 8] if order == "<" else octets[:, bits // 8 - 1::-1]).tobytes()
 
 
+def stored(audio, bits):
+    """As a WAV holds it: 8 bits have no sign."""
+    signed = integers(audio, bits)
+    return bytes(octet ^ 0x80 for octet in signed) if bits == 8 else signed
+
+
 def sampler(loops, note=60, fraction=0x40000000, order="<"):
     words = [0, 0, 22676, note, fraction, 0, 0, len(loops), 0]
     for number, (start, end, *kind) in enumerate(loops):
@@ -45,11 +51,15 @@ def sample(audio, *chunks, rate=44100, bits=24):
     return wave(format_chunk(channels, rate, bits), chunk(b"data", integers(audio, bits)), *chunks)
 
 
-def aiff(audio, *chunks, bits=24, frames=None):
+def aiff_common(frames, bits, compression=b""):
     """Mono, at 44100 Hz."""
-    common = struct.pack(">HIHHQ", 1, len(audio) if frames is None else frames, bits, 16383 + 15, 44100 << 48)
+    return chunk(b"COMM", struct.pack(">HIHHQ", 1, frames, bits, 16383 + 15, 44100 << 48) + compression, order=">")
+
+
+def aiff(audio, *chunks, bits=24, frames=None):
+    common = aiff_common(len(audio) if frames is None else frames, bits)
     sound = chunk(b"SSND", bytes(8) + integers(audio, bits, ">"), order=">")
-    return wave(chunk(b"COMM", common, order=">"), *chunks, sound, magic=b"FORM", kind=b"AIFF", order=">")
+    return wave(common, *chunks, sound, magic=b"FORM", kind=b"AIFF", order=">")
 
 
 def aiff_markers(marks, loop, note=60, detune=0):
@@ -59,6 +69,23 @@ def aiff_markers(marks, loop, note=60, detune=0):
         body += struct.pack(">HIB", number, frame, len(name)) + name + bytes(1 - len(name) % 2)
     instrument = struct.pack(">BbBBBBhHHH6x", note, detune, 0, 127, 1, 127, 0, 1, *loop)
     return chunk(b"MARK", body, order=">") + chunk(b"INST", instrument, order=">")
+
+
+def flac_parts(raw):
+    """A FLAC file's metadata blocks, as (type, body), and the audio that follows them."""
+    blocks, at, is_last = [], 4, False
+    while not is_last:
+        is_last, size = raw[at] >= 0x80, int.from_bytes(raw[at + 1:at + 4], "big")
+        blocks.append((raw[at] & 0x7F, raw[at + 4:at + 4 + size]))
+        at += 4 + size
+    return blocks, raw[at:]
+
+
+def flac_file(blocks, audio):
+    raw = b"fLaC"
+    for number, (kind, body) in enumerate(blocks, 1):
+        raw += bytes([kind | 0x80 if number == len(blocks) else kind]) + len(body).to_bytes(3, "big") + body
+    return raw + audio
 
 
 def pipe(frames=12001, period=80.0, level=0.04):

@@ -66,18 +66,15 @@ static bool next_sub_block(Bytes *rest, unsigned *id, Bytes *body)
 
 static bool take_block(Bytes block, WavpackBlocks *blocks, Error *error)
 {
-    /* A block with audio is checked as it is decoded. */
-    const uint32_t frames = le32(block.data + FRAMES_AT);
-    if (frames == 0 && !verify_block(block, error))
-        return false;
-
     /* With more than two channels, several blocks cover the same frames. */
+    const uint32_t frames = le32(block.data + FRAMES_AT);
     if (le32(block.data + FLAGS_AT) & INITIAL_BLOCK)
         blocks->frames += frames;
 
     Bytes rest = bytes_from(block, BLOCK_HEADER);
     unsigned id;
     Bytes body;
+    bool holds_trailer = false;
     while (next_sub_block(&rest, &id, &body)) {
         const bool is_head = id == ID_RIFF_HEADER || id == ID_ALT_HEADER;
         const bool is_trailer = id == ID_RIFF_TRAILER || id == ID_ALT_TRAILER;
@@ -85,8 +82,16 @@ static bool take_block(Bytes block, WavpackBlocks *blocks, Error *error)
             pp_append(&blocks->wrapper, body);
         if (is_head)
             blocks->head_size = blocks->wrapper.size;
+        if (is_trailer)
+            holds_trailer = true;
     }
-    return buffer_ok(&blocks->wrapper, error);
+    if (!buffer_ok(&blocks->wrapper, error))
+        return false;
+
+    /* The other blocks are checked as their audio is decoded. */
+    if (frames == 0 || holds_trailer)
+        return verify_block(block, error);
+    return true;
 }
 
 bool pp_wavpack_walk(Bytes file, WavpackBlocks *blocks, Error *error)
