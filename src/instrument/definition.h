@@ -1,75 +1,120 @@
-/* An instrument's definition: the files that it names, and the places where a scale must be taken up.
+/* An instrument's definition, as its player reads it: the files that it names, and how it plays them.
  *
- * Parsing and rewriting are pure functions of bytes. Rewriting splices new values into the original text, so all else
- * stays as it was. */
+ * Everything in this folder is a pure function of bytes. formats.h parses a definition, and rewrite.h writes it anew
+ * for converted samples. */
 #ifndef PP_INSTRUMENT_DEFINITION_H
 #define PP_INSTRUMENT_DEFINITION_H
 
 #include "audio/markers.h"
 #include "base/arena.h"
 #include "base/map.h"
+#include "instrument/bank.h"
+#include "instrument/place.h"
 
-#define DEFINITION_EXTENSIONS ".organ .sfz"
+#define NO_FRAME UINT32_MAX
 
-enum { LARGEST_DEFINITION = 256 << 20 };
+enum { LARGEST_DEFINITION = 256 << 20, MOST_READINGS = 3 };
 
+typedef enum {
+    ROLE_ATTACK,    /* of a pipe */
+    ROLE_RELEASE,   /* of a pipe, in a file of its own */
+    ROLE_REGION,    /* the sample of an SFZ region */
+    ROLE_RAW_AUDIO, /* a wavetable or an impulse response, which must be copied unchanged */
+    ROLE_PICTURE,   /* or a document */
+} Role;
+
+/* One mention of a file. */
 typedef struct {
-    size_t at, length;
-} Span;
-
-typedef struct {
-    const char *file;
-    unsigned line;
-} Place;
-
-typedef struct {
-    const char *path;    /* in UTF-8, relative to the definition, with either kind of slash */
-    const char *literal; /* another reading of the same bytes, to try if `path` is not found; or NULL */
-    size_t written_from; /* `span` stands for `path` from this offset on */
-    Span span;
+    /* From the definition's folder, or absolute, with either kind of slash. An SFZ's default_path and variables are
+     * part of it. An organ's Latin-1 has become UTF-8. */
+    const char *path;
+    /* What the author may have meant, if `path` leads nowhere: a semicolon as part of the name, or UTF-8 with no
+     * byte-order mark. Unused ones are NULL. */
+    const char *other_readings[MOST_READINGS];
+    const char *undefined_variable; /* the first "$NAME" in `path` that nothing defines, or NULL */
     Place place;
-    size_t voice;  /* NOT_FOUND for a picture or a document */
-    bool optional; /* the player manages without it */
-    size_t first_loop, loop_count;
+    Role role;
+    size_t voice;     /* NOT_FOUND for raw audio and pictures */
+    bool is_unread;   /* the player never loads it, as in a stop that no manual lists */
+    bool optional;    /* the instrument plays without it: a picture, an impulse response, or an unread sample */
+    bool is_document; /* a picture that is only read when the user asks for it: an organ's InfoFilename */
+
+    /* Positions, in frames. */
+    size_t first_loop, loop_count; /* in Definition.loops; they replace the file's own loops */
+    uint32_t start;                /* AttackStart or offset; 0 if not given */
+    uint32_t cue;                  /* CuePoint, or NO_FRAME */
+    uint32_t end;                  /* ReleaseEnd or end, or NO_FRAME */
+    Place loop_place;              /* of the first loop's end; else the same as `place` */
+    Place release_place;           /* of `cue`, or else of `end`; else the same as `place` */
+    unsigned loop_crossfade_ms;
+
+    /* SFZ only. */
+    bool must_loop;           /* by its loop_mode. With no loop here or in the file, it loops from 0 to `end`. */
+    bool never_loops;         /* by its loop_mode or count */
+    bool sounds_on_release;   /* by its trigger */
+    bool takes_key_from_file; /* pitch_keycenter=sample */
+
+    /* Organs only. */
+    bool loads_release; /* an attack's LoadRelease, which by default is on unless the pipe is percussive */
+    unsigned release_crossfade_ms;
+    int max_key_press_ms; /* -1 for any length */
+    int is_tremulant;     /* 0, 1, or -1 for either */
 } Reference;
 
-/* A voice is what has one gain: a pipe, or a region. Its value goes in `span`, between `before` and `after`. */
+/* What has one gain: a pipe, or a region. */
 typedef struct {
-    size_t voice;
-    Span span;
-    const char *before, *after;
-    double db;
-    Place place;
-} GainSite;
+    double db;          /* PipeNNNGain, PipeNNNUserGain in saved settings, or volume */
+    double least_scale; /* a gain has a lower limit, and so the scale that it can take up has one */
+
+    /* Organs and their settings only. */
+    const char *section;   /* "Rank001" or "Stop001" */
+    const char *rank_name; /* that section's Name, or the section again */
+    unsigned pipe;         /* from 1 */
+    bool is_unread;
+    bool is_percussive; /* as inherited from the rank, its windchest or the organ */
+    bool has_independent_release;
+    size_t organ_voice; /* in settings: the same pipe in the organ, or NOT_FOUND */
+} Voice;
+
+/* Why a definition could not be parsed. */
+typedef enum {
+    FAULT_NONE,
+    FAULT_OTHER,
+    FAULT_IS_PACKAGE, /* a zip archive under a definition's name */
+    FAULT_NOT_TEXT,
+    FAULT_BAD_VALUE, /* one that stops the player too */
+    FAULT_INCLUDE_CYCLE,
+    FAULT_MISSING_INCLUDE,
+    FAULT_UNDEFINED_VARIABLE,
+} DefinitionFault;
 
 typedef struct {
-    Buffer text;
-    bool is_gzipped, is_latin1;
-    bool forgives_case;       /* the player finds a file under a name in the wrong letter case */
-    double least_db, most_db; /* the gains that the player accepts */
-
+    const struct DefinitionFormat *format;
     LIST(Reference) references; /* those of one voice stand together */
-    LIST(GainSite) gains;
+    LIST(Voice) voices;
     Loops loops;
-    size_t voice_count;
-    Map voice_names;
-    Span obsolete; /* text that rewriting makes untrue, and removes */
+    Warnings warnings; /* what the player would log, and what it passes over */
+
+    DefinitionFault fault;
+    Place fault_place;
+    bool lacks_variable; /* it uses one that nothing defines, whether or not that made it fail */
+
+    /* From the [Organ] section of an organ or its settings, in UTF-8. Empty where absent, and NULL in an SFZ. */
+    const char *church_name, *organ_builder, *recording_details;
+    const char *organ_path; /* in settings: the definition that they were saved from */
+
+    /* The rest is for this folder only. */
+    Buffer text; /* unpacked, and with every include in its place */
+    bool is_gzipped, is_latin1;
+    LIST(struct Site) sites;
+    uint64_t digest; /* of all that the player reads and that no site holds */
+    Bank bank;       /* a copy of the variables that it was parsed with */
     Arena arena;
 } Definition;
 
-/* `scales` has one for each voice. `paths` has, for each reference, NULL or a new spelling of its `path`. */
-bool pp_definition_rewrite(const Definition *definition, const double *scales, const char *const *paths, Buffer *out,
-                           Error *error);
-
-/* The smallest scale that a site can take up. */
-double pp_least_scale(const Definition *definition, const GainSite *site);
-
-/* Refuses text that is binary or UTF-16, as the players do. */
-bool pp_check_plain_text(Bytes text, const char *file, Error *error);
+/* For the parsers: notes why the definition is refused, and returns false. The caller fills the Error. */
+bool pp_set_fault(Definition *definition, DefinitionFault fault, Place place);
 
 void pp_definition_free(Definition *definition);
-
-#define FAIL_IN(error, place, format, ...) FAIL_FORMAT(error, "%s:%u: " format, (place).file, (place).line, __VA_ARGS__)
-#define SHOWN(bytes) (int)MIN((bytes).size, 60), (const char *)(bytes).data
 
 #endif

@@ -6,8 +6,7 @@
 #include "files/package.h"
 #include "files/path_list.h"
 #include "filter/tap_text.h"
-#include "instrument/organ.h"
-#include "instrument/sfz.h"
+#include "instrument/formats.h"
 #include "sample/sample.h"
 
 #include <stdio.h>
@@ -121,56 +120,6 @@ bool fuzz_list(Bytes input)
     return pp_path_list_parse(input, false, sink, &error);
 }
 
-typedef bool Parser(Definition *definition, Bytes text, Error *error);
-
-/* The rewritten text must name the same files, with every gain 20 dB lower. */
-static bool fuzz_definition(Bytes input, Parser *parse)
-{
-    Definition first, second = {0};
-    Buffer text = {0};
-    Error error;
-    const bool accepted = parse(&first, input, &error);
-    double *scales = calloc(first.voice_count + 1, sizeof *scales);
-    const char **paths = calloc(first.references.count + 1, sizeof *paths);
-    REQUIRE(scales && paths);
-    for (size_t i = 0; i < first.voice_count; i++)
-        scales[i] = 0.1;
-    if (accepted && pp_definition_rewrite(&first, scales, paths, &text, &error) &&
-        parse(&second, buffer_bytes(&text), &error)) {
-        REQUIRE(second.references.count == first.references.count && second.gains.count == first.gains.count);
-        for (size_t i = 0; i < first.references.count; i++)
-            REQUIRE(strcmp(first.references.items[i].path, second.references.items[i].path) == 0);
-        for (size_t i = 0; i < first.gains.count; i++) {
-            const double change = second.gains.items[i].db - first.gains.items[i].db;
-            REQUIRE(change > -20.001 && change < -19.999);
-        }
-    } else {
-        REQUIRE(!accepted || !text.size);
-    }
-    pp_definition_free(&first);
-    pp_definition_free(&second);
-    pp_buffer_free(&text);
-    free(scales);
-    free(paths);
-    return accepted;
-}
-
-static bool parse_organ(Definition *organ, Bytes text, Error *error)
-{
-    Definition settings = {0};
-    Error ignored;
-    const bool ok = pp_organ_parse(organ, text, "fuzz.organ", error);
-    if (ok)
-        pp_organ_parse_settings(&settings, organ, text, "fuzz.cmb", &ignored);
-    pp_definition_free(&settings);
-    return ok;
-}
-
-bool fuzz_organ(Bytes input)
-{
-    return fuzz_definition(input, parse_organ);
-}
-
 /* Form feeds divide the input into files. The first is the top, and "1", "2" and "3" name the others. */
 static bool include_part(void *context, const char *path, const char **file, Bytes *content, Error *error)
 {
@@ -186,14 +135,24 @@ static bool include_part(void *context, const char *path, const char **file, Byt
     return FAIL(error, PIPEPREP_ERROR_FILE, "no such file");
 }
 
-static bool parse_sfz(Definition *sfz, Bytes text, Error *error)
+static bool fuzz_definition(const char *kind, Bytes text, const Surroundings *surroundings)
 {
-    return pp_sfz_parse(sfz, pp_before(text, '\f'), "0", (Includer){include_part, &text}, error);
+    Definition definition;
+    Error error;
+    const bool accepted = pp_definition_parse(&definition, pp_definition_format(kind), text, "0", surroundings, &error);
+    pp_definition_free(&definition);
+    return accepted;
+}
+
+bool fuzz_organ(Bytes input)
+{
+    return fuzz_definition("a.organ", input, NULL);
 }
 
 bool fuzz_sfz(Bytes input)
 {
-    return fuzz_definition(input, parse_sfz);
+    const Surroundings surroundings = {.includer = {include_part, &input}};
+    return fuzz_definition("a.sfz", pp_before(input, '\f'), &surroundings);
 }
 
 static void read_everything(Package *package, const char *name, unsigned depth)

@@ -1,77 +1,288 @@
-#include "instrument/ini.h"
+#include "instrument/organ/ini.h"
 
 #include "base/text.h"
+#include "instrument/text_file.h"
 
-enum { LONGEST_NAME = 256 };
+/* No name that GrandOrgue asks for is nearly this long. */
+enum { LONGEST_NAME = 100 };
 
-static bool add_entry(Ini *ini, Bytes section, Bytes key, IniEntry entry, Error *error)
+/* A section and a key as one string, for the maps. */
+typedef struct {
+    uint8_t bytes[2 * LONGEST_NAME + 1];
+    size_t size;
+} FullName;
+
+typedef struct {
+    Ini *ini;
+    const char *section; /* NULL before the first */
+    Warnings *warnings;
+    Error *error;
+} Parser;
+
+static bool join(FullName *name, const char *section, const char *key)
 {
-    const size_t length = section.size + 1 + key.size;
-    char *name = pp_arena_take(&ini->arena, length + 1);
-    if (!name)
-        return FAIL_MEMORY(error);
-    for (size_t i = 0; i < length; i++) {
-        const int c = i < section.size ? section.data[i] : i == section.size ? ']' : key.data[i - section.size - 1];
-        name[i] = (char)(is_letter(c) ? c | 32 : c);
-    }
-    entry.name = name;
-    entry.key = name + section.size + 1;
-    const size_t earlier = pp_map_get(&ini->by_name, bytes_of(name));
-    if (earlier < ini->entries.count) {
-        ini->entries.items[earlier] = entry;
-        return true;
-    }
-    return (PUSH(ini->entries, entry) && pp_map_put(&ini->by_name, bytes_of(name), ini->entries.count - 1)) ||
-           FAIL_MEMORY(error);
-}
-
-static bool read_line(Ini *ini, Bytes line, Place place, Bytes *section, Error *error)
-{
-    const Bytes content = pp_trim(pp_before(line, ';'));
-    if (!content.size || bytes_equal(content, bytes_of("\x1A")))
-        return true;
-    if (content.data[0] == '[') {
-        if (pp_before(content, ']').size != content.size - 1 || content.size > LONGEST_NAME)
-            return FAIL_IN(error, place, "'%.*s' is not a section name in brackets", SHOWN(content));
-        *section = pp_trim(bytes_slice(content, 1, content.size - 2));
-        return true;
-    }
-    const Bytes key = pp_before(content, '=');
-    if (key.size == content.size || key.size == 0)
-        return FAIL_IN(error, place, "'%.*s' is neither a [section] nor a key=value", SHOWN(content));
-    if (!section->data)
-        return FAIL_IN(error, place, "'%.*s' comes before any [section]", SHOWN(content));
-    const IniEntry entry = {.value = pp_trim(bytes_from(content, key.size + 1)), .line = line, .number = place.line};
-    return add_entry(ini, *section, pp_trim(key), entry, error);
-}
-
-bool pp_ini_parse(Ini *ini, Bytes text, const char *file, Error *error)
-{
-    *ini = (Ini){0};
-    if (!pp_check_plain_text(text, file, error))
+    const Bytes first = bytes_of(section), second = bytes_of(key);
+    if (first.size > LONGEST_NAME || second.size > LONGEST_NAME)
         return false;
-    Bytes rest = bytes_from(text, bytes_have(text, 0, UTF8_BOM) ? 3 : 0), line, section = {0};
-    for (Place place = {file, 1}; pp_next_line(&rest, &line); place.line++)
-        if (!read_line(ini, line, place, &section, error))
-            return false;
+
+    memcpy(name->bytes, first.data, first.size);
+    name->bytes[first.size] = '\n';
+    memcpy(name->bytes + first.size + 1, second.data, second.size);
+    name->size = first.size + 1 + second.size;
     return true;
 }
 
-const IniEntry *pp_ini_find(const Ini *ini, Bytes start, const char *end)
+static void lower_case(FullName *name)
 {
-    uint8_t name[2 * LONGEST_NAME];
-    const Bytes ending = bytes_of(end);
-    if (start.size + ending.size > sizeof name)
-        return NULL;
-    memcpy(name, start.data, start.size);
-    memcpy(name + start.size, ending.data, ending.size);
-    const size_t index = pp_map_get(&ini->by_name, (Bytes){name, start.size + ending.size});
+    for (size_t i = 0; i < name->size; i++)
+        name->bytes[i] = (uint8_t)to_lower(name->bytes[i]);
+}
+
+static IniEntry *look_up(const Ini *ini, const Map *map, const FullName *name)
+{
+    const size_t index = pp_map_get(map, (Bytes){name->bytes, name->size});
     return index < ini->entries.count ? &ini->entries.items[index] : NULL;
+}
+
+IniEntry *pp_ini_find_exact(const Ini *ini, const char *section, const char *key)
+{
+    FullName name;
+    if (!join(&name, section, key))
+        return NULL;
+    return look_up(ini, &ini->by_name, &name);
+}
+
+IniEntry *pp_ini_find(const Ini *ini, const char *section, const char *key)
+{
+    FullName name;
+    if (!join(&name, section, key))
+        return NULL;
+
+    IniEntry *exact = look_up(ini, &ini->by_name, &name);
+    if (exact)
+        return exact;
+
+    lower_case(&name);
+    return look_up(ini, &ini->by_lower_case_name, &name);
+}
+
+static bool index_last_entry(Ini *ini, Map *map, const FullName *name, Error *error)
+{
+    const char *kept = pp_arena_copy(&ini->arena, (Bytes){name->bytes, name->size});
+    if (!kept || !pp_map_put(map, bytes_of(kept), ini->entries.count - 1))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+/* Among other letter cases GrandOrgue takes the last in alphabetical order, wherever it stands in the text. */
+static bool sorts_after(const IniEntry *entry, const IniEntry *other)
+{
+    const int by_section = strcmp(entry->section, other->section);
+    if (by_section != 0)
+        return by_section > 0;
+    return strcmp(entry->key, other->key) > 0;
+}
+
+static bool add_entry(const Parser *parser, IniEntry entry)
+{
+    Ini *ini = parser->ini;
+    FullName name;
+    if (!join(&name, entry.section, entry.key))
+        return true;
+
+    IniEntry *duplicate = look_up(ini, &ini->by_name, &name);
+    if (duplicate) {
+        pp_warn_in(parser->warnings, entry.place, "%s replaces the same key in line %u", entry.key,
+                   duplicate->place.line);
+        *duplicate = entry;
+        return true;
+    }
+
+    if (!PUSH(ini->entries, entry))
+        return FAIL_MEMORY(parser->error);
+    if (!index_last_entry(ini, &ini->by_name, &name, parser->error))
+        return false;
+
+    lower_case(&name);
+    const IniEntry *other_case = look_up(ini, &ini->by_lower_case_name, &name);
+    if (other_case) {
+        pp_warn_in(parser->warnings, entry.place,
+                   "%s differs only in letter case from the key in line %u, and GrandOrgue reads just one of them",
+                   entry.key, other_case->place.line);
+        if (!sorts_after(&entry, other_case))
+            return true;
+    }
+    return index_last_entry(ini, &ini->by_lower_case_name, &name, parser->error);
+}
+
+static bool skip_line(const Parser *parser, Bytes content, const char *reason)
+{
+    pp_warn_in(parser->warnings, parser->ini->last_place, "GrandOrgue skips '%.*s', which %s", SHOWN(content), reason);
+    return true;
+}
+
+static bool read_section(Parser *parser, Bytes content)
+{
+    content = pp_trim(content);
+    if (content.size < 2 || content.data[content.size - 1] != ']')
+        return skip_line(parser, content, "lacks a last ']'");
+
+    /* A name that is too long stays too long, so that nothing in its section is found. */
+    const Bytes name = bytes_slice(content, 1, MIN(content.size - 2, LONGEST_NAME + 1));
+    parser->section = pp_arena_copy(&parser->ini->arena, name);
+    if (!parser->section)
+        return FAIL_MEMORY(parser->error);
+    return true;
+}
+
+static bool read_key(const Parser *parser, Bytes line, Bytes content)
+{
+    const Bytes key = pp_before(content, '=');
+    if (key.size == content.size || key.size == 0)
+        return skip_line(parser, content, "is neither a [section] nor a key=value");
+    if (!parser->section)
+        return skip_line(parser, content, "comes before any [section]");
+    if (pp_trim(key).size != key.size)
+        skip_line(parser, content, "has a space before or after its key");
+
+    IniEntry entry = {
+        .section = parser->section,
+        .key = pp_arena_copy(&parser->ini->arena, key),
+        .value = pp_trim(bytes_from(content, key.size + 1)),
+        .line = line,
+        .place = parser->ini->last_place,
+    };
+    if (!entry.key)
+        return FAIL_MEMORY(parser->error);
+    return add_entry(parser, entry);
+}
+
+static bool read_line(Parser *parser, Bytes line)
+{
+    const Bytes content = pp_before(line, ';');
+    if (pp_trim(content).size == 0)
+        return true;
+    if (content.data[0] == '[')
+        return read_section(parser, content);
+    return read_key(parser, line, content);
+}
+
+/* Only a line feed ends a line. */
+static bool read_lines(Parser *parser, Bytes rest)
+{
+    while (rest.size) {
+        Bytes line = pp_before(rest, '\n');
+        rest = bytes_from(rest, MIN(line.size + 1, rest.size));
+        if (line.size && line.data[line.size - 1] == '\r')
+            line.size--;
+
+        if (!read_line(parser, line))
+            return false;
+        parser->ini->last_place.line++;
+    }
+    return true;
+}
+
+bool pp_ini_parse(Ini *ini, Bytes text, const char *file, Warnings *warnings, Error *error)
+{
+    *ini = (Ini){.is_latin1 = !bytes_have(text, 0, UTF8_BOM), .last_place = {.file = file, .line = 1}};
+    const Bytes body = pp_text_body(text);
+    if (!pp_check_plain_text(body, &ini->last_place, error)) {
+        ini->is_binary = true;
+        return false;
+    }
+
+    Warnings unwanted = {0};
+    Parser parser = {.ini = ini, .warnings = warnings ? warnings : &unwanted, .error = error};
+    if (!ini->is_latin1 && !pp_is_valid_utf8(body))
+        pp_warn(parser.warnings, "it is marked as UTF-8 but has other bytes, so GrandOrgue will not load it");
+
+    const bool ok = read_lines(&parser, body);
+    pp_warnings_free(&unwanted);
+    return ok;
 }
 
 void pp_ini_free(Ini *ini)
 {
     free(ini->entries.items);
     pp_map_free(&ini->by_name);
+    pp_map_free(&ini->by_lower_case_name);
     pp_arena_free(&ini->arena);
+}
+
+bool pp_ini_integer(const IniEntry *entry, int64_t *number)
+{
+    const Bytes value = entry->value;
+    *number = 0;
+    if (pp_equal_folded(value, "none"))
+        return true;
+
+    const bool is_negative = bytes_have(value, 0, "-");
+    size_t at = is_negative || bytes_have(value, 0, "+") ? 1 : 0;
+    for (; at < value.size && is_digit(value.data[at]); at++)
+        *number = MIN(*number, (int64_t)UINT32_MAX) * 10 + (value.data[at] - '0');
+
+    if (is_negative)
+        *number = -*number;
+    return at > 0;
+}
+
+int64_t pp_ini_integer_or(const IniEntry *entry, int64_t fallback)
+{
+    int64_t number;
+    if (!has_value(entry) || !pp_ini_integer(entry, &number))
+        return fallback;
+    return number;
+}
+
+bool pp_ini_flag_or(const IniEntry *entry, bool fallback)
+{
+    if (!has_value(entry))
+        return fallback;
+
+    const int first = to_lower(entry->value.data[0]);
+    if (first != 'y' && first != 'n')
+        return fallback;
+    return first == 'y';
+}
+
+const char *pp_ini_decode(const Ini *ini, Bytes part, Arena *arena)
+{
+    if (!ini->is_latin1)
+        return pp_arena_copy(arena, part);
+
+    Buffer text = {0};
+    pp_append_latin1_as_utf8(&text, part);
+    return pp_arena_adopt(arena, &text);
+}
+
+const char *pp_ini_text(const Ini *ini, const IniEntry *entry, Arena *arena)
+{
+    return entry ? pp_ini_decode(ini, entry->value, arena) : "";
+}
+
+static uint64_t hash_text(const Ini *ini, uint64_t hash, Bytes text)
+{
+    while (text.size) {
+        uint32_t code = text.data[0];
+        const size_t length = ini->is_latin1 ? 1 : pp_utf8_next(text, &code);
+        hash = digest_step(hash, code);
+        text = bytes_from(text, MAX(length, 1));
+    }
+    return digest_step(hash, 0);
+}
+
+uint64_t pp_ini_digest(const Ini *ini)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < ini->entries.count; i++) {
+        const IniEntry *entry = &ini->entries.items[i];
+        if (entry->is_site)
+            continue;
+
+        uint64_t hash = hash_text(ini, 0, bytes_of(entry->section));
+        hash = hash_text(ini, hash, bytes_of(entry->key));
+        sum += hash_text(ini, hash, entry->value);
+    }
+    return sum;
 }

@@ -1,29 +1,59 @@
-/* INI text as GrandOrgue reads it: sections of one name merge, the last duplicate wins, and case does not matter. */
-#ifndef PP_INSTRUMENT_INI_H
-#define PP_INSTRUMENT_INI_H
+/* INI text as GrandOrgue reads it.
+ *
+ * Sections of one name merge, and the last duplicate of a key wins. Names are not trimmed, so a key with a space after
+ * it is another key. A line that is neither a section nor a key is skipped. */
+#ifndef PP_INSTRUMENT_ORGAN_INI_H
+#define PP_INSTRUMENT_ORGAN_INI_H
 
-#include "instrument/definition.h"
+#include "base/arena.h"
+#include "base/map.h"
+#include "instrument/place.h"
 
 typedef struct {
-    const char *name; /* "section]key", in lower case */
-    const char *key;  /* within `name` */
-    Bytes value;      /* without its comment */
-    Bytes line;       /* without its line end */
-    unsigned number;  /* of the line */
+    const char *section, *key;
+    Bytes value; /* trimmed, and without its comment */
+    Bytes line;  /* without its line end */
+    Place place;
+    bool is_site; /* for the caller: a conversion may change its value */
 } IniEntry;
 
 typedef struct {
     LIST(IniEntry) entries; /* in the order of the text; a duplicate takes the place of the first */
-    Map by_name;
+    bool is_latin1;         /* as all text is that has no byte-order mark */
+    bool is_binary;         /* why parsing failed */
+    Place last_place;       /* where it stopped */
+    Map by_name, by_lower_case_name;
     Arena arena;
 } Ini;
 
-/* The entries borrow `text`. Free the Ini even if this fails. */
-bool pp_ini_parse(Ini *ini, Bytes text, const char *file, Error *error);
-
-/* Finds an entry by a name in lower case, given as its start and its end. NULL if there is none. */
-const IniEntry *pp_ini_find(const Ini *ini, Bytes start, const char *end);
-
+/* The entries borrow `text`. `warnings` may be NULL. Free the Ini even if this fails. */
+bool pp_ini_parse(Ini *ini, Bytes text, const char *file, Warnings *warnings, Error *error);
 void pp_ini_free(Ini *ini);
+
+/* As in saved settings and a package's index. NULL if there is none. */
+IniEntry *pp_ini_find_exact(const Ini *ini, const char *section, const char *key);
+
+/* As in a definition, where another letter case counts if the exact one is absent. */
+IniEntry *pp_ini_find(const Ini *ini, const char *section, const char *key);
+
+/* An empty value is an absent one. */
+static inline bool has_value(const IniEntry *entry)
+{
+    return entry && entry->value.size > 0;
+}
+
+/* Reads the digits that a value starts with, and "none" as 0. False for what GrandOrgue refuses. */
+bool pp_ini_integer(const IniEntry *entry, int64_t *number);
+
+/* For keys that only describe: `fallback` stands in for a value that is absent or not understood. */
+int64_t pp_ini_integer_or(const IniEntry *entry, int64_t fallback);
+bool pp_ini_flag_or(const IniEntry *entry, bool fallback);
+
+/* Some of the text, or an entry's value, in UTF-8. An absent entry gives "". NULL when out of memory. */
+const char *pp_ini_decode(const Ini *ini, Bytes part, Arena *arena);
+const char *pp_ini_text(const Ini *ini, const IniEntry *entry, Arena *arena);
+
+/* A hash of every entry that is not a site. The order and the encoding of the entries make no difference to it. */
+uint64_t pp_ini_digest(const Ini *ini);
 
 #endif

@@ -1,263 +1,194 @@
-#include "instrument/organ.h"
+#include "instrument/organ/parse.h"
 
-#include "base/path.h"
 #include "base/text.h"
-#include "instrument/gzip.h"
-#include "instrument/ini.h"
+#include "instrument/organ/gzip.h"
+#include "instrument/organ/pipes.h"
+#include "instrument/text_file.h"
 
-#include <math.h>
-#include <stdio.h>
-
-#define SHOWN_FILES ".png .bmp .jpg .jpeg .gif .ico .html .htm .txt .pdf"
-
-enum { LEAST_GAIN = -120, MOST_GAIN = 40, MOST_NUMBERED = 999 };
-
-typedef struct {
-    Definition *definition;
-    const char *file;
-    Ini ini;
-    Error *error;
-} Reader;
-
-static Place place_of(const Reader *reader, const IniEntry *entry)
+/* Image, MaskOff, Bitmap003, Key012ImageOn, ImageOff_Cis and the like; but not BitmapCount or DispImageNum. */
+static bool is_picture_key(const char *key)
 {
-    return (Place){reader->file, entry->number};
+    Numbered numbered;
+    if (pp_is_numbered(key, "Bitmap", &numbered) || pp_is_numbered(key, "Mask", &numbered))
+        return true;
+    pp_take_numbered(&key, "Key", &numbered);
+
+    const Bytes before_note = pp_before(bytes_of(key), '_');
+    static const char *const keys[] = {"Image", "ImageOn", "ImageOff", "Mask", "MaskOn", "MaskOff", "InfoFilename"};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (pp_equal_folded(before_note, keys[i]))
+            return true;
+    return false;
 }
 
-static Span span_of(const Reader *reader, Bytes part)
+static bool is_beyond_bitmap_count(const OrganReader *reader, const IniEntry *entry)
 {
-    return (Span){(size_t)(part.data - reader->definition->text.data), part.size};
-}
-
-static Bytes section_of(const IniEntry *entry)
-{
-    return (Bytes){(const uint8_t *)entry->name, (size_t)(entry->key - entry->name)};
-}
-
-/* Takes a word and the digits after it off the front of `text`. */
-static bool take_numbered(const char **text, const char *word, unsigned *number)
-{
-    const size_t length = strlen(word);
-    if (strncmp(*text, word, length) != 0 || !is_digit((*text)[length]))
+    Numbered bitmap;
+    if (!pp_is_numbered(entry->key, "Bitmap", &bitmap) && !pp_is_numbered(entry->key, "Mask", &bitmap))
         return false;
-    for (*text += length, *number = 0; is_digit(**text); ++*text)
-        *number = MIN(*number, 100000000u) * 10 + (unsigned)(**text - '0');
-    return true;
+
+    const IniEntry *count = pp_ini_find(&reader->ini, entry->section, "BitmapCount");
+    return bitmap.number > pp_ini_integer_or(count, MOST_NUMBERED);
 }
 
-static bool read_number(const Reader *reader, const IniEntry *entry, double least, double most, double *value)
+static bool read_picture(const OrganReader *reader, const Layout *layout, IniEntry *entry)
 {
-    if (entry && !(pp_parse_number(entry->value, value) && *value >= least && *value <= most))
-        return FAIL_IN(reader->error, place_of(reader, entry), "'%.*s' needs a number from %.0f to %.0f",
-                       SHOWN(entry->line), least, most);
-    return true;
+    if (!has_value(entry) || !is_picture_key(entry->key))
+        return true;
+
+    const bool is_unread = pp_why_unread(layout, entry->section) || is_beyond_bitmap_count(reader, entry);
+    const Reference picture = {
+        .role = ROLE_PICTURE,
+        .voice = NOT_FOUND,
+        .is_unread = is_unread,
+        .optional = true,
+        .is_document = starts_with_word(entry->key, "InfoFilename"),
+    };
+    return pp_add_reference(reader, entry, picture);
 }
 
-/* Leaves `value` as it is if the key is absent. */
-static bool read_count(const Reader *reader, Bytes start, const char *end, double *value)
+/* Saved settings hold a hash of their definition, and GrandOrgue stops to ask when it no longer matches. */
+static bool read_definition_hash(const OrganReader *reader, const char *section)
 {
-    return read_number(reader, pp_ini_find(&reader->ini, start, end), 0, UINT32_MAX - 1, value);
+    IniEntry *hash = pp_ini_find_exact(&reader->ini, section, "ODFHash");
+    if (!hash)
+        return true;
+
+    Site site = pp_entry_site(reader, hash, SITE_OBSOLETE, NOT_FOUND);
+    site.span = pp_span_of(reader, hash->line);
+    return pp_add_site(reader->definition, site, reader->error);
 }
 
-static bool read_loops(const Reader *reader, const IniEntry *sample, Reference *reference)
+/* Old definitions hold saved settings too, in sections whose names start with an underscore. A PipeNNNUserGain there
+ * replaces the pipe's gain, so it must take up the scale as well. */
+static bool read_embedded_settings(const OrganReader *reader)
 {
-    reference->first_loop = reader->definition->loops.count;
-    for (unsigned number = 1; number <= MOST_NUMBERED; number++, reference->loop_count++) {
-        char start_key[24], end_key[24];
-        snprintf(start_key, sizeof start_key, "loop%03ustart", number);
-        snprintf(end_key, sizeof end_key, "loop%03uend", number);
-        double start = 0, end = -1;
-        if (!read_count(reader, bytes_of(sample->name), start_key, &start) ||
-            !read_count(reader, bytes_of(sample->name), end_key, &end))
+    const Definition *organ = reader->definition;
+    for (size_t i = 0; i < organ->voices.count; i++) {
+        const Voice *voice = &organ->voices.items[i];
+        const Name section = pp_name("_%s", voice->section), key = pp_name("Pipe%03uUserGain", voice->pipe);
+        IniEntry *entry = pp_ini_find_exact(&reader->ini, section.text, key.text);
+        if (!has_value(entry) || entry->is_site)
+            continue;
+        if (!pp_read_gain(reader, entry, i))
             return false;
-        if (end < 0)
-            break;
-        if (!PUSH(reader->definition->loops, (pipeprep_loop){(uint32_t)start, (uint32_t)end, LOOP_FORWARD}))
-            return FAIL_MEMORY(reader->error);
     }
+    return read_definition_hash(reader, "_Organ");
+}
+
+static bool has_only_settings(const Ini *ini)
+{
+    for (size_t i = 0; i < ini->entries.count; i++)
+        if (ini->entries.items[i].section[0] != '_')
+            return false;
     return true;
 }
 
-static const char *decoded(Definition *definition, Bytes value)
+static bool read_organ(const OrganReader *reader)
 {
-    Buffer text = {0};
-    (definition->is_latin1 ? pp_append_latin1_as_utf8 : pp_append)(&text, value);
-    return pp_arena_adopt(&definition->arena, &text);
+    const Ini *ini = &reader->ini;
+    if (has_only_settings(ini))
+        return FAIL_FORMAT(reader->error, "the definition is empty: it has no key=value under a [section]");
+
+    Layout layout;
+    pp_find_layout(&layout, ini);
+    for (size_t i = 0; i < ini->entries.count; i++) {
+        if (!pp_read_pipe(reader, &layout, &ini->entries.items[i]))
+            return false;
+        if (!read_picture(reader, &layout, &ini->entries.items[i]))
+            return false;
+    }
+    return read_embedded_settings(reader);
 }
 
-static bool add_reference(const Reader *reader, const IniEntry *entry, size_t voice, bool optional)
+static bool read_saved_gain(const OrganReader *reader, IniEntry *entry)
+{
+    Definition *settings = reader->definition;
+    Numbered pipe;
+    const char *rest = entry->key;
+    if (!has_value(entry) || !pp_take_numbered(&rest, "Pipe", &pipe))
+        return true;
+
+    /* In settings, GrandOrgue takes no other letter case. */
+    if (strcmp(entry->key, pp_name("Pipe%03uUserGain", pipe.number).text) != 0)
+        return true;
+
+    Voice voice = {.section = pp_arena_copy(&settings->arena, bytes_of(entry->section)),
+                   .pipe = pipe.number,
+                   .organ_voice = NOT_FOUND};
+    voice.rank_name = voice.section;
+    pp_parse_number(entry->value, &voice.db);
+    if (!voice.section || !PUSH(settings->voices, voice))
+        return FAIL_MEMORY(reader->error);
+    return pp_read_gain(reader, entry, settings->voices.count - 1);
+}
+
+static bool read_settings(const OrganReader *reader)
+{
+    for (size_t i = 0; i < reader->ini.entries.count; i++)
+        if (!read_saved_gain(reader, &reader->ini.entries.items[i]))
+            return false;
+    return read_definition_hash(reader, "Organ");
+}
+
+/* NULL when out of memory. */
+static const char *organ_text(const OrganReader *reader, const char *key)
+{
+    return pp_ini_text(&reader->ini, pp_ini_find(&reader->ini, "Organ", key), &reader->definition->arena);
+}
+
+static bool read_names(const OrganReader *reader)
 {
     Definition *definition = reader->definition;
-    Reference reference = {.path = decoded(definition, entry->value),
-                           .span = span_of(reader, entry->value),
-                           .place = place_of(reader, entry),
-                           .voice = voice,
-                           .optional = optional};
-    /* Older versions of GrandOrgue take a semicolon as part of the name, and some authors save UTF-8 with no mark. */
-    const Bytes whole = pp_trim(bytes_from(entry->line, (size_t)(entry->value.data - entry->line.data)));
-    const bool differs = reference.path && !bytes_equal(whole, bytes_of(reference.path));
-    if (!reference.path || (differs && !(reference.literal = pp_arena_copy(&definition->arena, whole))))
-        return FAIL_MEMORY(reader->error);
-    if (!entry->value.size && !optional)
-        return FAIL_IN(reader->error, reference.place, "'%.*s' names no file", SHOWN(entry->line));
-    return (voice == NOT_FOUND || read_loops(reader, entry, &reference)) &&
-           (PUSH(definition->references, reference) || FAIL_MEMORY(reader->error));
-}
+    definition->church_name = organ_text(reader, "ChurchName");
+    definition->organ_builder = organ_text(reader, "OrganBuilder");
+    definition->recording_details = organ_text(reader, "RecordingDetails");
+    definition->organ_path = organ_text(reader, "ODFPath");
 
-/* `kind` is "attack" or "release". Files beyond the pipe's count are not loaded, so they may be missing. */
-static bool add_extra_samples(const Reader *reader, const IniEntry *pipe, const char *kind, size_t voice, bool unused)
-{
-    char key[24];
-    double count = 0;
-    snprintf(key, sizeof key, "%scount", kind);
-    if (!read_count(reader, bytes_of(pipe->name), key, &count))
-        return false;
-    for (unsigned number = 1; number <= MOST_NUMBERED; number++) {
-        snprintf(key, sizeof key, "%s%03u", kind, number);
-        const IniEntry *entry = pp_ini_find(&reader->ini, bytes_of(pipe->name), key);
-        if (!entry && number > count)
-            break;
-        if (entry && !add_reference(reader, entry, voice, unused || number > count))
-            return false;
-    }
+    if (!definition->church_name || !definition->organ_builder || !definition->recording_details ||
+        !definition->organ_path)
+        return FAIL_MEMORY(reader->error);
     return true;
 }
 
-static bool add_existing_gain(const Reader *reader, const IniEntry *entry, size_t voice)
+static bool read_file(OrganReader *reader, Bytes raw, const char *file, bool (*read_entries)(const OrganReader *))
 {
-    GainSite site = {voice, span_of(reader, entry->value), "", "", 0, place_of(reader, entry)};
-    return read_number(reader, entry, LEAST_GAIN, MOST_GAIN, &site.db) &&
-           (PUSH(reader->definition->gains, site) || FAIL_MEMORY(reader->error));
-}
-
-static const char *line_end_near(const Reader *reader, const IniEntry *entry)
-{
-    const Bytes text = buffer_bytes(&reader->definition->text);
-    const Span line = span_of(reader, entry->line);
-    const bool is_last = line.at + line.length == text.size;
-    const size_t at = is_last ? line.at - MIN(line.at, 2) : line.at + line.length;
-    return bytes_have(text, at, "\r\n") ? "\r\n" : bytes_have(text, at + is_last, "\r") ? "\r" : "\n";
-}
-
-static bool add_gain(const Reader *reader, const IniEntry *pipe, size_t voice)
-{
-    const IniEntry *existing = pp_ini_find(&reader->ini, bytes_of(pipe->name), "gain");
-    if (existing)
-        return add_existing_gain(reader, existing, voice);
-    const Span line = span_of(reader, pipe->line);
-    const char *new_line = pp_arena_format(&reader->definition->arena, "%sPipe%sGain=", line_end_near(reader, pipe),
-                                           pipe->key + strlen("pipe"));
-    const GainSite site = {voice, {line.at + line.length, 0}, new_line, "", 0, place_of(reader, pipe)};
-    return (new_line && PUSH(reader->definition->gains, site)) || FAIL_MEMORY(reader->error);
-}
-
-static bool read_pipe(const Reader *reader, const IniEntry *pipe, unsigned number)
-{
-    Definition *organ = reader->definition;
-    const char *section = pipe->name;
-    unsigned ignored;
-    const bool in_stop = take_numbered(&section, "stop", &ignored);
-    double ranks = 0, pipes = INFINITY;
-    if (!(in_stop || take_numbered(&section, "rank", &ignored)) || *section != ']' ||
-        pp_equal_folded(pipe->value, "DUMMY") || bytes_have(pipe->value, 0, "REF:"))
-        return true;
-    if ((in_stop && !read_count(reader, section_of(pipe), "numberofranks", &ranks)) ||
-        !read_count(reader, section_of(pipe), "numberoflogicalpipes", &pipes))
+    Definition *definition = reader->definition;
+    definition->is_gzipped = is_gzipped(raw);
+    if (!pp_unpack_text(raw, LARGEST_DEFINITION, &definition->text, reader->error))
         return false;
-    if (ranks > 0)
-        return true;
-    const size_t voice = organ->voice_count++;
-    const char *name = pp_arena_copy(&organ->arena, bytes_of(pipe->name));
-    if (!name || !pp_map_put(&organ->voice_names, bytes_of(name), voice))
-        return FAIL_MEMORY(reader->error);
-    return add_reference(reader, pipe, voice, number > pipes) &&
-           add_extra_samples(reader, pipe, "attack", voice, number > pipes) &&
-           add_extra_samples(reader, pipe, "release", voice, number > pipes) && add_gain(reader, pipe, voice);
-}
 
-static bool names_shown_file(const IniEntry *entry)
-{
-    if (!strstr(entry->key, "image") && !strstr(entry->key, "mask") && !strstr(entry->key, "bitmap") &&
-        strcmp(entry->key, "infofilename") != 0)
+    if (!pp_ini_parse(&reader->ini, buffer_bytes(&definition->text), file, &definition->warnings, reader->error))
+        return pp_set_fault(definition, reader->ini.is_binary ? FAULT_NOT_TEXT : FAULT_OTHER, reader->ini.last_place);
+    definition->is_latin1 = reader->ini.is_latin1;
+
+    if (!read_names(reader))
         return false;
-    char ending[8];
-    const Bytes last = bytes_from(entry->value, entry->value.size - MIN(entry->value.size, sizeof ending - 1));
-    snprintf(ending, sizeof ending, "%.*s", (int)last.size, (const char *)last.data);
-    return pp_path_has_extension(ending, SHOWN_FILES);
-}
+    if (!read_entries(reader))
+        return false;
 
-/* A saved PipeNNNUserGain replaces the pipe's gain, so it must take up the scale too. In a definition such settings
- * stand in sections whose names start with an underscore. */
-static bool read_saved_gains(const Reader *reader, const Definition *organ, const char *section_prefix)
-{
-    for (size_t i = 0; i < reader->ini.entries.count; i++) {
-        const IniEntry *entry = &reader->ini.entries.items[i];
-        const char *rest = entry->key, *name = entry->name + strlen(section_prefix);
-        unsigned number;
-        if (!bytes_have(bytes_of(entry->name), 0, section_prefix) || !take_numbered(&rest, "pipe", &number) ||
-            strcmp(rest, "usergain") != 0)
-            continue;
-        const size_t voice = pp_map_get(&organ->voice_names, (Bytes){(const uint8_t *)name, (size_t)(rest - name)});
-        if (voice != NOT_FOUND && !add_existing_gain(reader, entry, voice))
-            return false;
-    }
+    definition->digest = pp_ini_digest(&reader->ini);
     return true;
 }
 
-static bool read_organ(const Reader *reader)
+static bool parse(Definition *definition, Bytes raw, const char *file, bool (*read_entries)(const OrganReader *),
+                  Error *error)
 {
-    size_t defining = 0; /* entries that are not saved settings */
-    for (size_t i = 0; i < reader->ini.entries.count; i++)
-        defining += reader->ini.entries.items[i].name[0] != '_';
-    if (!defining)
-        return FAIL_FORMAT(reader->error, "%s:1: the definition is empty", reader->file);
-    for (size_t i = 0; i < reader->ini.entries.count; i++) {
-        const IniEntry *entry = &reader->ini.entries.items[i];
-        const char *rest = entry->key;
-        unsigned number;
-        if (take_numbered(&rest, "pipe", &number) && !*rest
-                ? !read_pipe(reader, entry, number)
-                : names_shown_file(entry) && !add_reference(reader, entry, NOT_FOUND, true))
-            return false;
-    }
-    return read_saved_gains(reader, reader->definition, "_");
-}
-
-static bool begin(Reader *reader, Definition *definition, Bytes raw, const char *file, Error *error)
-{
-    *reader = (Reader){.definition = definition, .file = file, .error = error};
-    *definition = (Definition){.is_gzipped = is_gzipped(raw), .least_db = LEAST_GAIN, .most_db = MOST_GAIN};
-    if (!definition->is_gzipped)
-        pp_append(&definition->text, raw);
-    else if (!pp_gunzip(raw, LARGEST_DEFINITION, &definition->text, error))
-        return FAIL_AT(error, "%s", file);
-    definition->is_latin1 = !bytes_have(buffer_bytes(&definition->text), 0, UTF8_BOM);
-    return buffer_ok(&definition->text, error) &&
-           pp_ini_parse(&reader->ini, buffer_bytes(&definition->text), file, error);
-}
-
-/* Settings record a hash of their definition, and GrandOrgue stops to ask when it no longer matches. */
-static void drop_definition_hash(const Reader *reader, const char *section)
-{
-    const IniEntry *hash = pp_ini_find(&reader->ini, bytes_of(section), "odfhash");
-    if (hash)
-        reader->definition->obsolete = span_of(reader, hash->line);
-}
-
-bool pp_organ_parse(Definition *organ, Bytes raw, const char *file, Error *error)
-{
-    Reader reader;
-    const bool ok = begin(&reader, organ, raw, file, error) && read_organ(&reader);
-    drop_definition_hash(&reader, "_organ]");
+    OrganReader reader = {.definition = definition, .error = error};
+    const bool ok = read_file(&reader, raw, file, read_entries);
     pp_ini_free(&reader.ini);
     return ok;
 }
 
-bool pp_organ_parse_settings(Definition *settings, const Definition *organ, Bytes raw, const char *file, Error *error)
+bool pp_parse_organ(Definition *organ, Bytes raw, const char *file, const Surroundings *surroundings, Error *error)
 {
-    Reader reader;
-    const bool ok = begin(&reader, settings, raw, file, error) && read_saved_gains(&reader, organ, "");
-    drop_definition_hash(&reader, "organ]");
-    pp_ini_free(&reader.ini);
-    return ok;
+    (void)surroundings;
+    return parse(organ, raw, file, read_organ, error);
+}
+
+bool pp_parse_organ_settings(Definition *settings, Bytes raw, const char *file, const Surroundings *surroundings,
+                             Error *error)
+{
+    (void)surroundings;
+    return parse(settings, raw, file, read_settings, error);
 }

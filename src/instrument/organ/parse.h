@@ -1,12 +1,11 @@
-/* GrandOrgue's definitions and saved settings. `file` is borrowed, for messages. Free the result even on failure. */
-#ifndef PP_INSTRUMENT_ORGAN_H
-#define PP_INSTRUMENT_ORGAN_H
+/* GrandOrgue's definitions (.organ) and saved settings (.cmb). */
+#ifndef PP_INSTRUMENT_ORGAN_PARSE_H
+#define PP_INSTRUMENT_ORGAN_PARSE_H
 
-#include "instrument/definition.h"
+#include "instrument/format.h"
 
-bool pp_organ_parse(Definition *organ, Bytes raw, const char *file, Error *error);
-
-/* A .cmb file, whose gains replace the organ's. Its gain sites name the voices of `organ`. */
-bool pp_organ_parse_settings(Definition *settings, const Definition *organ, Bytes raw, const char *file, Error *error);
+bool pp_parse_organ(Definition *organ, Bytes raw, const char *file, const Surroundings *surroundings, Error *error);
+bool pp_parse_organ_settings(Definition *settings, Bytes raw, const char *file, const Surroundings *surroundings,
+                             Error *error);
 
 #endif

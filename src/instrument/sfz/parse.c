@@ -1,151 +1,191 @@
-#include "instrument/sfz.h"
+#include "instrument/sfz/parse.h"
 
-#include "base/text.h"
-#include "instrument/sfz_scanner.h"
+#include "instrument/sfz/region.h"
+#include "instrument/sfz/syntax.h"
+#include "instrument/text_file.h"
 
 #include <math.h>
 
-/* sfizz plays volumes beyond the +6 dB that the format names, and files rely on that. */
-enum { LEAST_VOLUME = -144, MOST_VOLUME = 144 };
-
-typedef enum { GLOBAL, MASTER, GROUP, REGION, LEVELS, CONTROL, EFFECT, ELSEWHERE } Level;
-
-/* The opcodes that concern us. A header starts with a copy of those of the level above. */
-typedef struct {
-    const char *sample;
-    Span sample_span;
-    Place sample_place;
-    double volume;
-    pipeprep_loop loop;
-} Opcodes;
+/* Opcodes are inherited down the first four. */
+typedef enum { GLOBAL, MASTER, GROUP, REGION, CONTROL, EFFECT, SAMPLE, CURVE, MIDI, UNKNOWN_HEADER, NO_HEADER } Header;
 
 typedef struct {
     Definition *sfz;
-    Level level;
-    Opcodes levels[LEVELS];
-    const char *default_path;
-    GainSite site; /* of the region in hand */
+    Header header;
+    const SfzToken *header_token;
+    Opcodes levels[REGION + 1];
+    Control control;
+    Map embedded;
+    Error *error;
 } Reader;
 
-static const Opcodes no_opcodes = {.loop = {LOOP_POINT_FROM_FILE, LOOP_POINT_FROM_FILE, LOOP_FORWARD}};
+static Header header_named(Bytes name)
+{
+    static const char *const names[] = {
+        [GLOBAL] = "global", [MASTER] = "master", [GROUP] = "group", [REGION] = "region", [CONTROL] = "control",
+        [EFFECT] = "effect", [SAMPLE] = "sample", [CURVE] = "curve", [MIDI] = "midi",
+    };
+    for (Header header = GLOBAL; header < UNKNOWN_HEADER; header++)
+        if (bytes_equal(name, bytes_of(names[header])))
+            return header;
+    return UNKNOWN_HEADER;
+}
 
-static bool end_region(Reader *reader, Error *error)
+/* A <sample> may come after the regions that play it. */
+static bool find_embedded_samples(Reader *reader, const SfzTokens *tokens)
+{
+    bool is_in_sample = false;
+    for (size_t i = 0; i < tokens->list.count; i++) {
+        const SfzToken *token = &tokens->list.items[i];
+        if (token->is_header)
+            is_in_sample = header_named(token->name) == SAMPLE;
+        if (!is_in_sample || token->is_header || !bytes_equal(token->name, bytes_of("name")))
+            continue;
+
+        if (!pp_map_put(&reader->embedded, token->value, i))
+            return FAIL_MEMORY(reader->error);
+    }
+    return true;
+}
+
+static void add_to_digest(const Reader *reader, const SfzToken *token)
+{
+    uint64_t digest = digest_step(reader->sfz->digest, token->is_header ? '<' : '=');
+    for (size_t i = 0; i < token->name.size; i++)
+        digest = digest_step(digest, token->name.data[i]);
+
+    digest = digest_step(digest, 0);
+    for (size_t i = 0; i < token->value.size; i++)
+        digest = digest_step(digest, token->value.data[i]);
+    reader->sfz->digest = digest;
+}
+
+static bool end_header(Reader *reader)
+{
+    if (reader->header == REGION) {
+        const Region region = {reader->sfz, reader->header_token, &reader->levels[REGION], &reader->control,
+                               &reader->embedded};
+        return pp_add_region(&region, reader->error);
+    }
+
+    /* A region need not be under a <master> or a <group>, so the levels between hand everything down. */
+    for (Header below = reader->header + 1; below < REGION; below++)
+        reader->levels[below] = reader->levels[reader->header];
+    return true;
+}
+
+static void start_header(Reader *reader, const SfzToken *token)
+{
+    const Header header = header_named(token->name);
+    reader->header = header;
+    reader->header_token = token;
+    add_to_digest(reader, token);
+
+    if (header == GLOBAL) {
+        reader->levels[GLOBAL] = (Opcodes){0};
+    } else if (header <= REGION) {
+        reader->levels[header] = reader->levels[header - 1];
+    } else if (header == CONTROL) {
+        reader->control.default_path = NULL;
+        reader->control.folder_site = NOT_FOUND;
+    } else if (header == UNKNOWN_HEADER) {
+        pp_warn_in(&reader->sfz->warnings, token->place, "a player skips the unknown header <%.*s> and its opcodes",
+                   SHOWN(token->name));
+    }
+}
+
+static bool read_default_path(Reader *reader, const SfzToken *token)
 {
     Definition *sfz = reader->sfz;
-    const Opcodes *region = &reader->levels[REGION];
-    if (reader->level != REGION || !region->sample || !*region->sample || *region->sample == '*')
-        return true;
-    const Reference reference = {.path = pp_arena_format(&sfz->arena, "%s%s", reader->default_path, region->sample),
-                                 .written_from = strlen(reader->default_path),
-                                 .span = region->sample_span,
-                                 .place = region->sample_place,
-                                 .voice = sfz->voice_count++,
-                                 .first_loop = sfz->loops.count,
-                                 .loop_count = region->loop.start != LOOP_POINT_FROM_FILE ||
-                                               region->loop.end != LOOP_POINT_FROM_FILE};
-    reader->site.voice = reference.voice;
-    reader->site.db = region->volume;
-    return (reference.path && PUSH(sfz->references, reference) && PUSH(sfz->gains, reader->site) &&
-            (!reference.loop_count || PUSH(sfz->loops, region->loop))) ||
-           FAIL_MEMORY(error);
+    reader->control.default_path = token;
+    reader->control.folder_site = sfz->sites.count;
+
+    const Site site = {.kind = SITE_FOLDER,
+                       .owner = NOT_FOUND,
+                       .place = token->place,
+                       .span = token->span,
+                       .text = pp_arena_copy(&sfz->arena, token->value)};
+    if (!site.text)
+        return FAIL_MEMORY(reader->error);
+    return pp_add_site(sfz, site, reader->error);
 }
 
-static bool read_header(Reader *reader, const SfzToken *token, Error *error)
-{
-    static const char *const names[] = {[GLOBAL] = "global", [MASTER] = "master",   [GROUP] = "group",
-                                        [REGION] = "region", [CONTROL] = "control", [EFFECT] = "effect"};
-    if (!end_region(reader, error))
-        return false;
-    reader->level = ELSEWHERE;
-    for (Level level = GLOBAL; level < ELSEWHERE; level++)
-        if (names[level] && bytes_equal(token->name, bytes_of(names[level])))
-            reader->level = level;
-    if (reader->level == CONTROL)
-        reader->default_path = "";
-    if (reader->level < LEVELS)
-        reader->levels[reader->level] = reader->level == GLOBAL ? no_opcodes : reader->levels[reader->level - 1];
-    reader->site = (GainSite){
-        .span = token->span, .before = " volume=", .after = token->space_follows ? "" : " ", .place = token->place};
-    return true;
-}
-
-static bool is_named(const SfzToken *token, const char *name, const char *alias)
-{
-    return bytes_equal(token->name, bytes_of(name)) || (alias && bytes_equal(token->name, bytes_of(alias)));
-}
-
-static bool read_number(const SfzToken *token, double least, double most, double *number, Error *error)
-{
-    /* A player would stop at a decimal comma, and so play something other than its author meant. */
-    Bytes value = bytes_of(token->value);
-    if (value.size > 2 && pp_equal_folded(bytes_from(value, value.size - 2), "dB"))
-        value = pp_trim(bytes_slice(value, 0, value.size - 2));
-    if (strchr(token->value, ',') || !pp_parse_number(value, number) || *number < least || *number > most)
-        return FAIL_IN(error, token->place, "%.*s needs a number from %.0f to %.0f, not '%.60s'", SHOWN(token->name),
-                       least, most, token->value);
-    return true;
-}
-
-static bool read_frame(const SfzToken *token, uint32_t *frame, Error *error)
+static double key_offset(const SfzToken *token)
 {
     double number;
-    if (!read_number(token, -1, UINT32_MAX, &number, error))
-        return false;
-    *frame = number < 0 ? LOOP_POINT_FROM_FILE : (uint32_t)number;
+    if (!pp_sfz_number(token->value, &number))
+        return 0;
+    return trunc(fmax(-127, fmin(number, 127)));
+}
+
+static bool read_control_opcode(Reader *reader, const SfzToken *token)
+{
+    if (pp_equal_folded(token->name, "default_path"))
+        return read_default_path(reader, token);
+
+    const bool is_image = pp_equal_folded(token->name, "image") || pp_equal_folded(token->name, "image_controls");
+    if (is_image && token->value.size)
+        return pp_add_sfz_companion(reader->sfz, token, &reader->control, ROLE_PICTURE, reader->error);
+
+    if (pp_equal_folded(token->name, "note_offset"))
+        reader->control.note_offset = key_offset(token);
+    if (pp_equal_folded(token->name, "octave_offset"))
+        reader->control.octave_offset = key_offset(token);
+    add_to_digest(reader, token);
     return true;
 }
 
-static bool read_opcode(Reader *reader, Opcodes *opcodes, const SfzToken *token, Error *error)
+static bool read_opcode(Reader *reader, const SfzToken *token)
 {
-    if (is_named(token, "sample", NULL)) {
-        opcodes->sample = pp_arena_copy(&reader->sfz->arena, bytes_of(token->value));
-        opcodes->sample_span = token->span;
-        opcodes->sample_place = token->place;
-        return opcodes->sample || FAIL_MEMORY(error);
-    }
-    if (is_named(token, "volume", "gain")) {
-        reader->site = (GainSite){.span = token->span, .before = "", .after = "", .place = token->place};
-        return read_number(token, LEAST_VOLUME, MOST_VOLUME, &opcodes->volume, error);
-    }
-    if (is_named(token, "loop_start", "loopstart"))
-        return read_frame(token, &opcodes->loop.start, error);
-    return !is_named(token, "loop_end", "loopend") || read_frame(token, &opcodes->loop.end, error);
-}
+    Warnings *warnings = &reader->sfz->warnings;
+    if (token->undefined.size)
+        pp_warn_in(warnings, token->place, "nothing defines the variable %.*s", SHOWN(token->undefined));
+    if (reader->header == NO_HEADER)
+        pp_warn_in(warnings, token->place, "a player skips %.*s, which comes before any <header>", SHOWN(token->name));
 
-static bool add_other_file(Definition *sfz, const SfzToken *token, Error *error)
-{
-    const Reference reference = {.path = pp_arena_copy(&sfz->arena, bytes_of(token->value)),
-                                 .span = token->span,
-                                 .place = token->place,
-                                 .voice = NOT_FOUND,
-                                 .optional = true};
-    return !*token->value || (reference.path && PUSH(sfz->references, reference)) || FAIL_MEMORY(error);
-}
+    if (reader->header == CONTROL)
+        return read_control_opcode(reader, token);
+    if (reader->header == EFFECT && pp_equal_folded(token->name, "impulse") && token->value.size)
+        return pp_add_sfz_companion(reader->sfz, token, NULL, ROLE_RAW_AUDIO, reader->error);
 
-static bool read_token(void *context, const SfzToken *token, Error *error)
-{
-    Reader *reader = context;
-    if (!token->value && !read_header(reader, token, error))
+    bool may_change = false;
+    if (reader->header <= REGION && !pp_note_opcode(&reader->levels[reader->header], token, &may_change, reader->error))
         return false;
-    if (token->value && reader->level == CONTROL && is_named(token, "default_path", NULL))
-        return (reader->default_path = pp_arena_copy(&reader->sfz->arena, bytes_of(token->value))) ||
-               FAIL_MEMORY(error);
-    if (token->value && reader->level >= LEVELS && is_named(token, reader->level == EFFECT ? "impulse" : "image", NULL))
-        return add_other_file(reader->sfz, token, error);
-    if (reader->level >= LEVELS)
-        return true;
-    if (token->value && !read_opcode(reader, &reader->levels[reader->level], token, error))
-        return false;
-    /* A region need not be under a <master> or a <group>, so the levels between hand everything down. */
-    for (Level below = reader->level + 1; below < LEVELS; below++)
-        reader->levels[below] = reader->levels[reader->level];
+    if (!may_change)
+        add_to_digest(reader, token);
     return true;
 }
 
-bool pp_sfz_parse(Definition *sfz, Bytes raw, const char *file, Includer includer, Error *error)
+static bool read_tokens(Reader *reader, const SfzTokens *tokens)
 {
-    *sfz = (Definition){.forgives_case = true, .least_db = LEAST_VOLUME, .most_db = MOST_VOLUME};
-    Reader reader = {
-        .sfz = sfz, .level = ELSEWHERE, .levels = {no_opcodes, no_opcodes, no_opcodes, no_opcodes}, .default_path = ""};
-    return pp_sfz_scan(raw, file, includer, read_token, &reader, &sfz->text, error) && end_region(&reader, error);
+    if (!find_embedded_samples(reader, tokens))
+        return false;
+
+    for (size_t i = 0; i < tokens->list.count; i++) {
+        const SfzToken *token = &tokens->list.items[i];
+        if (token->is_header) {
+            if (!end_header(reader))
+                return false;
+            start_header(reader, token);
+        } else if (!read_opcode(reader, token)) {
+            return false;
+        }
+    }
+    return end_header(reader);
+}
+
+bool pp_parse_sfz(Definition *sfz, Bytes raw, const char *file, const Surroundings *surroundings, Error *error)
+{
+    if (surroundings->bank && !pp_bank_copy(&sfz->bank, surroundings->bank, error))
+        return false;
+
+    SfzTokens tokens = {0};
+    Reader reader = {.sfz = sfz, .header = NO_HEADER, .control.folder_site = NOT_FOUND, .error = error};
+    bool ok = pp_sfz_scan(sfz, raw, file, &surroundings->includer, &tokens, error);
+    if (ok)
+        ok = read_tokens(&reader, &tokens);
+
+    pp_map_free(&reader.embedded);
+    pp_sfz_tokens_free(&tokens);
+    return ok;
 }

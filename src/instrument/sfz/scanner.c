@@ -1,269 +1,365 @@
-#include "instrument/sfz_scanner.h"
+#include "instrument/sfz/scanner.h"
 
-#include "base/text.h"
+#include "instrument/sfz/syntax.h"
+#include "instrument/sfz/variables.h"
+#include "instrument/text_file.h"
 
-enum { DEEPEST_INCLUDE = 32, MOST_INCLUDES = 1000000, DEEPEST_VARIABLE = 16, LONGEST_VARIABLE = 128 };
-enum { LONGEST_EXPANSION = 65536, MOST_SUBSTITUTIONS = 1024 };
-enum { DOS_END_MARK = 0x1A }; /* old editors leave one after the last value */
+enum { DEEPEST_INCLUDE = 32, MOST_INCLUDES = 1000000, MOST_TOKENS = 8000000 };
 
 typedef struct {
-    Includer includer;
-    SfzListener *listener;
-    void *context;
-    Buffer *flattened;
+    Definition *sfz;
+    const Includer *includer;
+    SfzTokens *tokens;
+    Variables variables;
+    size_t includes, expanded_bytes;
     Error *error;
-    Map variables;
-    LIST(Bytes) values;
-    size_t includes;
-    Buffer name, value;
 } Scanner;
 
-typedef struct File {
-    const struct File *includer;
+typedef struct OpenFile {
+    const struct OpenFile *outer;
     unsigned depth;
     Bytes text;
-    size_t at, copied; /* the text before `copied` is in the flattened text */
+    size_t at;
+    size_t copied; /* the text before this is already in the definition's text */
     Place place;
-} File;
+} OpenFile;
 
-static bool is_name_character(int c)
+static Bytes rest_of(const OpenFile *file)
 {
-    return is_letter(c) || is_digit(c) || c == '_' || c == '$';
+    return bytes_from(file->text, file->at);
 }
 
-static bool is_line_end(int c)
+static Bytes rest_of_line(const OpenFile *file)
 {
-    return c == '\n' || c == '\r';
-}
-
-static Bytes name_at(const File *file, size_t at)
-{
-    size_t end = at;
-    while (end < file->text.size && is_name_character(file->text.data[end]))
-        end++;
-    return bytes_slice(file->text, at, end - at);
-}
-
-static Bytes rest_of_line(const File *file)
-{
-    Bytes rest = bytes_from(file->text, file->at), line = rest;
+    Bytes rest = rest_of(file), line = rest;
     pp_next_line(&rest, &line);
     return line;
 }
 
-static void advance(File *file, size_t count)
+static void advance(OpenFile *file, size_t count)
 {
     for (const size_t end = file->at + count; file->at < end; file->at++)
-        file->place.line += is_line_end(file->text.data[file->at]) && !bytes_have(file->text, file->at, "\r\n");
+        if (is_line_end(file->text.data[file->at]) && !bytes_have(file->text, file->at, "\r\n"))
+            file->place.line++;
 }
 
-static void skip_blanks(File *file)
+/* Moves to the end of `part`, which lies in the current line. */
+static void move_past(OpenFile *file, Bytes part)
 {
-    while (bytes_have(file->text, file->at, " ") || bytes_have(file->text, file->at, "\t"))
-        file->at++;
+    file->at = (size_t)(part.data - file->text.data) + part.size;
 }
 
-static bool starts_comment(const File *file, size_t at)
+/* Where a byte that has not been copied yet will be in the definition's text. */
+static size_t final_offset(const Scanner *scanner, const OpenFile *file, const uint8_t *byte)
 {
-    return bytes_have(file->text, at, "//") || bytes_have(file->text, at, "/*");
+    return scanner->sfz->text.size + (size_t)(byte - file->text.data) - file->copied;
 }
 
-/* A variable is the shortest defined name after the dollar, so that "$NOTE_rel.wav" works. */
-static size_t variable_at(const Scanner *scanner, Bytes text, Bytes *value)
+static void copy_scanned_text(const Scanner *scanner, OpenFile *file)
 {
-    for (size_t length = 2; length <= MIN(text.size, LONGEST_VARIABLE) && is_name_character(text.data[length - 1]);
-         length++) {
-        const size_t index = pp_map_get(&scanner->variables, bytes_slice(text, 0, length));
-        if (index < scanner->values.count) {
-            *value = scanner->values.items[index];
-            return length;
+    pp_append(&scanner->sfz->text, bytes_slice(file->text, file->copied, file->at - file->copied));
+    file->copied = file->at;
+}
+
+/* A player logs what it does not understand, and goes on after the next line feed. */
+static bool skip_line(const Scanner *scanner, OpenFile *file, const char *reason)
+{
+    pp_warn_in(&scanner->sfz->warnings, file->place, "a player skips '%.*s', which %s", SHOWN(rest_of_line(file)),
+               reason);
+    advance(file, pp_before(rest_of(file), '\n').size);
+    return true;
+}
+
+bool pp_sfz_fail_undefined(Definition *sfz, Place place, Bytes variable, Error *error)
+{
+    pp_set_error_in(error, place, "nothing defines the variable %.*s: no #define, and no ARIA bank", SHOWN(variable));
+    return pp_set_fault(sfz, FAULT_UNDEFINED_VARIABLE, place);
+}
+
+static bool expand(Scanner *scanner, const OpenFile *file, Bytes *text, Bytes *undefined)
+{
+    *undefined = (Bytes){0};
+    if (pp_before(*text, '$').size == text->size)
+        return true;
+
+    Buffer expanded = {0};
+    const bool has_end = pp_expand_variables(&scanner->variables, *text, &expanded, undefined);
+    scanner->expanded_bytes += expanded.size;
+    if (!has_end || scanner->expanded_bytes > LARGEST_DEFINITION) {
+        pp_buffer_free(&expanded);
+        pp_set_error_in(scanner->error, file->place, "the variables in '%.*s' expand without end", SHOWN(*text));
+        return pp_set_fault(scanner->sfz, FAULT_BAD_VALUE, file->place);
+    }
+
+    const char *kept = pp_arena_adopt(&scanner->tokens->arena, &expanded);
+    if (!kept)
+        return FAIL_MEMORY(scanner->error);
+
+    *text = bytes_of(kept);
+    if (undefined->size)
+        scanner->sfz->lacks_variable = true;
+    return true;
+}
+
+static bool add_token(const Scanner *scanner, SfzToken token)
+{
+    if (scanner->tokens->list.count == MOST_TOKENS)
+        return FAIL_LIMIT(scanner->error, "it has more than the limit of %d opcodes", MOST_TOKENS);
+    if (!PUSH(scanner->tokens->list, token))
+        return FAIL_MEMORY(scanner->error);
+    return true;
+}
+
+static bool scan_header(const Scanner *scanner, OpenFile *file)
+{
+    const Bytes rest = rest_of(file);
+    const Bytes name = pp_sfz_identifier(bytes_from(rest, 1));
+    if (name.size == 0 || !bytes_have(rest, 1 + name.size, ">"))
+        return skip_line(scanner, file, "is not a <header>");
+
+    const size_t start = final_offset(scanner, file, rest.data), length = name.size + strlen("<>");
+    file->at += length;
+    const SfzToken token = {
+        .is_header = true, .name = name, .start = start, .span = {start + length, 0}, .place = file->place};
+    return add_token(scanner, token);
+}
+
+static bool scan_opcode(Scanner *scanner, OpenFile *file)
+{
+    const Bytes rest = rest_of(file);
+    const Bytes written_name = pp_sfz_opcode_name(rest);
+    if (written_name.size == 0 || !bytes_have(rest, written_name.size, "="))
+        return skip_line(scanner, file, "is neither a <header> nor an opcode=value");
+
+    SfzToken token = {.name = written_name, .start = final_offset(scanner, file, rest.data), .place = file->place};
+    Bytes undefined;
+    if (!expand(scanner, file, &token.name, &undefined))
+        return false;
+    if (undefined.size)
+        pp_warn_in(&scanner->sfz->warnings, file->place, "nothing defines the variable %.*s", SHOWN(undefined));
+    else if (token.name.size == 0 || pp_sfz_opcode_name(token.name).size != token.name.size)
+        return skip_line(scanner, file, "does not expand to the name of an opcode");
+
+    token.value = pp_sfz_value(bytes_from(rest, written_name.size + 1));
+    token.span = (Span){final_offset(scanner, file, token.value.data), token.value.size};
+    move_past(file, token.value);
+    if (!expand(scanner, file, &token.value, &token.undefined))
+        return false;
+
+    token.value = pp_trim(token.value);
+    return add_token(scanner, token);
+}
+
+/* `rest` follows the word "#define". The value is one word. */
+static bool scan_define(Scanner *scanner, OpenFile *file, Bytes rest)
+{
+    rest = pp_sfz_skip_blanks(rest);
+    if (!bytes_have(rest, 0, "$") || pp_sfz_identifier(bytes_from(rest, 1)).size == 0)
+        return skip_line(scanner, file, "needs a $NAME and a value");
+    const Bytes name = bytes_slice(rest, 0, 1 + pp_sfz_identifier(bytes_from(rest, 1)).size);
+
+    rest = pp_sfz_skip_blanks(bytes_from(rest, name.size));
+    Bytes value = bytes_slice(rest, 0, 0);
+    while (value.size < rest.size && !is_blank(rest.data[value.size]) && !is_line_end(rest.data[value.size]) &&
+           !pp_sfz_starts_comment(bytes_from(rest, value.size)))
+        value.size++;
+
+    move_past(file, value);
+    if (!pp_define_variable(&scanner->variables, name, value))
+        return FAIL_MEMORY(scanner->error);
+    return true;
+}
+
+static bool read_included(Scanner *scanner, const OpenFile *file, Bytes path, OpenFile *included)
+{
+    Error *error = scanner->error;
+    Bytes undefined;
+    if (!expand(scanner, file, &path, &undefined))
+        return false;
+    const char *name = pp_arena_copy(&scanner->tokens->arena, path);
+    if (!name)
+        return FAIL_MEMORY(error);
+
+    const Includer *includer = scanner->includer;
+    if (!includer->read)
+        pp_set_error(error, PIPEPREP_ERROR_FILE, "there are no files to include");
+    else if (includer->read(includer->context, name, &included->place.file, &included->text, error))
+        return true;
+
+    if (error->status == PIPEPREP_ERROR_MEMORY || error->status == PIPEPREP_ERROR_CANCELLED)
+        return false;
+    if (undefined.size)
+        return pp_sfz_fail_undefined(scanner->sfz, file->place, undefined, error);
+
+    pp_locate_error(error, "cannot include '%s'", name);
+    pp_locate_error_in(error, file->place);
+    return pp_set_fault(scanner->sfz, FAULT_MISSING_INCLUDE, file->place);
+}
+
+static bool check_include(Scanner *scanner, const OpenFile *file, const OpenFile *included)
+{
+    for (const OpenFile *outer = file; outer; outer = outer->outer) {
+        if (strcmp(outer->place.file, included->place.file) == 0) {
+            pp_set_error_in(scanner->error, file->place, "an include cycle: '%s' includes itself", outer->place.file);
+            return pp_set_fault(scanner->sfz, FAULT_INCLUDE_CYCLE, file->place);
         }
     }
-    return 0;
-}
 
-static bool substitute(const Scanner *scanner, Bytes text, unsigned depth, unsigned *budget, Buffer *out)
-{
-    for (;;) {
-        const Bytes plain = pp_before(text, '$');
-        pp_append(out, plain);
-        text = bytes_from(text, plain.size);
-        if (!text.size)
-            return true;
-        Bytes value;
-        const size_t length = variable_at(scanner, text, &value);
-        if (!length)
-            pp_append_byte(out, '$');
-        else if (depth == DEEPEST_VARIABLE || !--*budget || out->size > LONGEST_EXPANSION ||
-                 !substitute(scanner, value, depth + 1, budget, out))
-            return false;
-        text = bytes_from(text, MAX(length, 1));
-    }
-}
-
-static bool expand(const Scanner *scanner, const File *file, Bytes text, Buffer *out)
-{
-    unsigned budget = MOST_SUBSTITUTIONS;
-    pp_buffer_truncate(out, 0);
-    if (!substitute(scanner, text, 0, &budget, out))
-        return FAIL_IN(scanner->error, file->place, "the variables in '%.*s' expand without end", SHOWN(text));
-    return buffer_ok(out, scanner->error);
-}
-
-static bool emit(const Scanner *scanner, File *file, const char *value, size_t at, size_t length)
-{
-    const SfzToken token = {.name = buffer_bytes(&scanner->name),
-                            .value = value,
-                            .span = {scanner->flattened->size + at - file->copied, length},
-                            .space_follows = at + length == file->text.size || is_space(file->text.data[at + length]),
-                            .place = file->place};
-    file->at = at + length;
-    return scanner->listener(scanner->context, &token, scanner->error);
-}
-
-static bool scan_header(Scanner *scanner, File *file)
-{
-    const Bytes name = name_at(file, file->at + 1);
-    if (!name.size || !bytes_have(file->text, file->at + 1 + name.size, ">"))
-        return FAIL_IN(scanner->error, file->place, "'%.*s' is not a <header>", SHOWN(rest_of_line(file)));
-    return expand(scanner, file, name, &scanner->name) && emit(scanner, file, NULL, file->at + name.size + 2, 0);
-}
-
-/* A value may hold spaces, so it runs until something else begins. */
-static size_t end_of_value(const File *file, size_t at)
-{
-    for (; at < file->text.size; at++) {
-        const int c = file->text.data[at];
-        if (is_line_end(c) || c == '<' || c == DOS_END_MARK || starts_comment(file, at))
-            break;
-        const size_t name = is_space(c) ? name_at(file, at + 1).size : 0;
-        if (is_space(c) && ((name && bytes_have(file->text, at + 1 + name, "=")) ||
-                            bytes_have(file->text, at + 1, "#define") || bytes_have(file->text, at + 1, "#include")))
-            break;
-    }
-    return at;
-}
-
-static bool scan_opcode(Scanner *scanner, File *file)
-{
-    const Bytes name = name_at(file, file->at);
-    if (!name.size || !bytes_have(file->text, file->at + name.size, "="))
-        return FAIL_IN(scanner->error, file->place, "'%.*s' is neither a <header> nor an opcode=value",
-                       SHOWN(rest_of_line(file)));
-    const size_t start = file->at + name.size + 1;
-    const Bytes value = pp_trim(bytes_slice(file->text, start, end_of_value(file, start) - start));
-    return expand(scanner, file, name, &scanner->name) && expand(scanner, file, value, &scanner->value) &&
-           emit(scanner, file, buffer_text(&scanner->value), (size_t)(value.data - file->text.data), value.size);
-}
-
-static bool scan_define(Scanner *scanner, File *file)
-{
-    file->at += strlen("#define");
-    skip_blanks(file);
-    const Bytes name = name_at(file, file->at);
-    if (name.size < 2 || name.size > LONGEST_VARIABLE || name.data[0] != '$')
-        return FAIL_IN(scanner->error, file->place, "%s", "#define needs a $NAME and a value");
-    file->at += name.size;
-    skip_blanks(file);
-    const size_t start = file->at;
-    while (file->at < file->text.size && !is_space(file->text.data[file->at]) && !starts_comment(file, file->at))
-        file->at++;
-    return (PUSH(scanner->values, bytes_slice(file->text, start, file->at - start)) &&
-            pp_map_put(&scanner->variables, name, scanner->values.count - 1)) ||
-           FAIL_MEMORY(scanner->error);
-}
-
-static bool scan_file(Scanner *scanner, File *file);
-
-static bool open_include(Scanner *scanner, const File *file, Bytes path, File *included)
-{
-    *included = (File){.includer = file, .depth = file->depth + 1, .place.line = 1};
-    if (!expand(scanner, file, path, &scanner->value))
-        return false;
-    if (!scanner->includer.read(scanner->includer.context, buffer_text(&scanner->value), &included->place.file,
-                                &included->text, scanner->error))
-        return FAIL_AT(scanner->error, "%s:%u: cannot include '%s'", file->place.file, file->place.line,
-                       buffer_text(&scanner->value));
-    for (const File *outer = file; outer; outer = outer->includer)
-        if (strcmp(outer->place.file, included->place.file) == 0)
-            return FAIL_IN(scanner->error, file->place, "an include cycle: '%s' includes itself", outer->place.file);
-    if (included->depth > DEEPEST_INCLUDE || ++scanner->includes > MOST_INCLUDES ||
-        scanner->flattened->size + included->text.size > LARGEST_DEFINITION)
+    scanner->includes++;
+    if (included->depth > DEEPEST_INCLUDE || scanner->includes > MOST_INCLUDES ||
+        scanner->sfz->text.size + included->text.size > LARGEST_DEFINITION)
         return FAIL_IN(scanner->error, file->place, "the includes pass the limit of %d deep, %d in all or %d MiB",
                        DEEPEST_INCLUDE, MOST_INCLUDES, LARGEST_DEFINITION >> 20);
-    included->text = bytes_from(included->text, bytes_have(included->text, 0, UTF8_BOM) ? 3 : 0);
     return true;
 }
 
-static bool scan_include(Scanner *scanner, File *file)
+/* Whether the definition's text so far ends in the middle of a line. */
+static bool is_in_mid_line(const Scanner *scanner)
 {
-    pp_append(scanner->flattened, bytes_slice(file->text, file->copied, file->at - file->copied));
-    file->at += strlen("#include");
-    skip_blanks(file);
-    const Bytes after_quote = bytes_from(file->text, MIN(file->at + 1, file->text.size));
-    const Bytes path = pp_before(after_quote, '"');
-    if (!bytes_have(file->text, file->at, "\"") || path.size == after_quote.size ||
-        pp_before(path, '\n').size < path.size)
-        return FAIL_IN(scanner->error, file->place, "%s", "#include needs a path in double quotes");
-    file->copied = file->at += path.size + 2;
-    File included;
-    if (!open_include(scanner, file, path, &included) || !scan_file(scanner, &included))
+    const Bytes text = pp_text_body(buffer_bytes(&scanner->sfz->text));
+    return text.size > 0 && text.data[text.size - 1] != '\n';
+}
+
+static bool scan_file(Scanner *scanner, OpenFile *file);
+
+/* The end of a file ends a value, a comment or a skipped line. With the files joined, a line feed must do that. */
+static bool scan_included(Scanner *scanner, const OpenFile *file, OpenFile *included)
+{
+    included->text = pp_text_body(included->text);
+    if (is_in_mid_line(scanner) && !pp_sfz_ends_value(included->text))
+        pp_append_byte(&scanner->sfz->text, '\n');
+
+    if (!scan_file(scanner, included))
         return false;
-    /* Or its last value, or comment, would swallow the rest of this line. */
-    if (included.text.size && !is_line_end(included.text.data[included.text.size - 1]) && file->at < file->text.size &&
-        !is_line_end(file->text.data[file->at]))
-        pp_append_byte(scanner->flattened, '\n');
+
+    const Bytes rest = rest_of(file);
+    const bool line_feed_follows = bytes_have(rest, 0, "\n") || bytes_have(rest, 0, "\r\n");
+    const bool is_very_end = rest.size == 0 && !file->outer;
+    if (is_in_mid_line(scanner) && !line_feed_follows && !is_very_end)
+        pp_append_byte(&scanner->sfz->text, '\n');
     return true;
 }
 
-static bool skip_block_comment(const Scanner *scanner, File *file)
+/* `rest` follows the word "#include". */
+static bool scan_include(Scanner *scanner, OpenFile *file, Bytes rest)
 {
-    for (size_t at = file->at + 2; at < file->text.size; at++) {
-        if (bytes_have(file->text, at, "*/")) {
-            advance(file, at + 2 - file->at);
-            return true;
+    rest = pp_sfz_skip_blanks(rest);
+    if (!bytes_have(rest, 0, "\""))
+        return skip_line(scanner, file, "needs a path in double quotes");
+
+    rest = bytes_from(rest, 1);
+    const Bytes path = pp_before(pp_before(pp_before(rest, '"'), '\n'), '\r');
+    if (!bytes_have(rest, path.size, "\""))
+        return skip_line(scanner, file, "needs a path in double quotes");
+
+    /* The directive itself is left out of the definition's text. */
+    copy_scanned_text(scanner, file);
+    move_past(file, bytes_slice(rest, 0, path.size + 1));
+    file->copied = file->at;
+
+    OpenFile included = {.outer = file, .depth = file->depth + 1, .place = {.line = 1, .is_included = true}};
+    if (!read_included(scanner, file, path, &included))
+        return false;
+    if (!check_include(scanner, file, &included))
+        return false;
+    return scan_included(scanner, file, &included);
+}
+
+static bool scan_directive(Scanner *scanner, OpenFile *file)
+{
+    const Bytes after_hash = bytes_from(rest_of(file), 1);
+    const Bytes word = pp_sfz_identifier(after_hash);
+    if (bytes_equal(word, bytes_of("define")))
+        return scan_define(scanner, file, bytes_from(after_hash, word.size));
+    if (bytes_equal(word, bytes_of("include")))
+        return scan_include(scanner, file, bytes_from(after_hash, word.size));
+    return skip_line(scanner, file, "is neither #define nor #include");
+}
+
+static void skip_block_comment(const Scanner *scanner, OpenFile *file)
+{
+    const Bytes rest = rest_of(file);
+    for (size_t at = strlen("/*"); at < rest.size; at++) {
+        if (bytes_have(rest, at, "*/")) {
+            advance(file, at + strlen("*/"));
+            return;
         }
     }
-    return FAIL_IN(scanner->error, file->place, "%s", "a comment starts here and never ends");
-}
 
-static bool scan_next(Scanner *scanner, File *file)
-{
-    const int c = file->text.data[file->at];
-    if (is_space(c) || c == DOS_END_MARK || bytes_have(file->text, file->at, "//")) {
-        advance(file, c == '/' ? rest_of_line(file).size : 1);
-        return true;
+    pp_warn_in(&scanner->sfz->warnings, file->place, "a comment starts here and never ends");
+    advance(file, rest.size);
+
+    /* It must not swallow the rest of the file that includes this one. */
+    if (file->outer) {
+        copy_scanned_text(scanner, file);
+        pp_append_text(&scanner->sfz->text, " */");
     }
-    if (bytes_have(file->text, file->at, "/*"))
-        return skip_block_comment(scanner, file);
-    if (bytes_have(file->text, file->at, "#define"))
-        return scan_define(scanner, file);
-    if (bytes_have(file->text, file->at, "#include"))
-        return scan_include(scanner, file);
-    return c == '<' ? scan_header(scanner, file) : scan_opcode(scanner, file);
 }
 
-static bool scan_file(Scanner *scanner, File *file)
+static bool scan_next(Scanner *scanner, OpenFile *file)
 {
-    if (!pp_check_plain_text(file->text, file->place.file, scanner->error))
-        return false;
+    const Bytes rest = rest_of(file);
+    const int c = rest.data[0];
+
+    if (is_blank(c) || is_line_end(c))
+        advance(file, 1);
+    else if (bytes_have(rest, 0, "//"))
+        advance(file, rest_of_line(file).size);
+    else if (bytes_have(rest, 0, "/*"))
+        skip_block_comment(scanner, file);
+    else if (c == '#')
+        return scan_directive(scanner, file);
+    else if (c == '<')
+        return scan_header(scanner, file);
+    else
+        return scan_opcode(scanner, file);
+    return true;
+}
+
+static bool scan_file(Scanner *scanner, OpenFile *file)
+{
+    if (!pp_check_plain_text(file->text, &file->place, scanner->error))
+        return pp_set_fault(scanner->sfz, FAULT_NOT_TEXT, file->place);
+
     while (file->at < file->text.size)
         if (!scan_next(scanner, file))
             return false;
-    pp_append(scanner->flattened, bytes_from(file->text, file->copied));
-    return buffer_ok(scanner->flattened, scanner->error);
+
+    copy_scanned_text(scanner, file);
+    return true;
 }
 
-bool pp_sfz_scan(Bytes text, const char *file, Includer includer, SfzListener *listener, void *context,
-                 Buffer *flattened, Error *error)
+static bool scan_top_file(Scanner *scanner, Bytes raw, const char *name)
 {
-    Scanner scanner = {
-        .includer = includer, .listener = listener, .context = context, .flattened = flattened, .error = error};
-    File top = {.text = text, .at = bytes_have(text, 0, UTF8_BOM) ? 3 : 0, .place = {file, 1}};
-    const bool ok = scan_file(&scanner, &top);
-    pp_map_free(&scanner.variables);
-    free(scanner.values.items);
-    pp_buffer_free(&scanner.name);
-    pp_buffer_free(&scanner.value);
+    Definition *sfz = scanner->sfz;
+    for (size_t i = 0; i < sfz->bank.variables.count; i++) {
+        const Variable *variable = &sfz->bank.variables.items[i];
+        if (!pp_define_variable(&scanner->variables, bytes_of(variable->name), bytes_of(variable->value)))
+            return FAIL_MEMORY(scanner->error);
+    }
+
+    /* The file keeps its byte-order mark and its padding. */
+    OpenFile file = {.text = pp_text_body(raw), .place = {.file = name, .line = 1}};
+    const size_t mark_size = (size_t)(file.text.data - raw.data);
+    pp_append(&sfz->text, bytes_slice(raw, 0, mark_size));
+    if (!scan_file(scanner, &file))
+        return false;
+
+    pp_append(&sfz->text, bytes_from(raw, mark_size + file.text.size));
+    return buffer_ok(&sfz->text, scanner->error);
+}
+
+bool pp_sfz_scan(Definition *sfz, Bytes raw, const char *file, const Includer *includer, SfzTokens *tokens,
+                 Error *error)
+{
+    Scanner scanner = {.sfz = sfz, .includer = includer, .tokens = tokens, .error = error};
+    const bool ok = scan_top_file(&scanner, raw, file);
+    pp_variables_free(&scanner.variables);
     return ok;
+}
+
+void pp_sfz_tokens_free(SfzTokens *tokens)
+{
+    free(tokens->list.items);
+    pp_arena_free(&tokens->arena);
 }

@@ -1,0 +1,23 @@
+/* Which sections of a definition GrandOrgue reads. It starts at [Organ], and follows the counts and lists from there.
+ *
+ * A text with no NumberOfManuals is only a part of an organ, and the rest may yet be added. In such a text a count
+ * that is absent rules nothing out. */
+#ifndef PP_INSTRUMENT_ORGAN_LAYOUT_H
+#define PP_INSTRUMENT_ORGAN_LAYOUT_H
+
+#include "instrument/organ/reader.h"
+
+enum { MOST_NUMBERED = 999 };
+
+typedef struct {
+    const Ini *ini;
+    bool is_whole_organ;
+    bool is_stop_listed[MOST_NUMBERED + 1];
+} Layout;
+
+void pp_find_layout(Layout *layout, const Ini *ini);
+
+/* Why GrandOrgue never reads a section, or NULL if it may. */
+const char *pp_why_unread(const Layout *layout, const char *section);
+
+#endif

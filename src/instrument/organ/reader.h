@@ -1,0 +1,49 @@
+/* The state of parsing an organ or its settings, and the steps that its parts share. */
+#ifndef PP_INSTRUMENT_ORGAN_READER_H
+#define PP_INSTRUMENT_ORGAN_READER_H
+
+#include "instrument/organ/ini.h"
+#include "instrument/site.h"
+
+typedef struct {
+    Definition *definition;
+    Ini ini;
+    Error *error;
+} OrganReader;
+
+/* The name of a section or key that we look for. */
+typedef struct {
+    char text[64];
+} Name;
+
+PP_PRINTF(1) Name pp_name(const char *format, ...);
+
+/* A word and a number, such as "Rank012". */
+typedef struct {
+    Name name; /* with the word in GrandOrgue's letter case, and the digits as written */
+    unsigned number;
+    bool is_regular; /* it has the three digits that GrandOrgue looks for */
+} Numbered;
+
+/* Takes `word`, in any letter case, and the digits after it off the front of `text`. */
+bool pp_take_numbered(const char **text, const char *word, Numbered *numbered);
+
+/* The same, where nothing may follow the digits. */
+bool pp_is_numbered(const char *text, const char *word, Numbered *numbered);
+
+Span pp_span_of(const OrganReader *reader, Bytes part);
+
+/* Starts a site for the value of an entry. */
+Site pp_entry_site(const OrganReader *reader, IniEntry *entry, SiteKind kind, size_t owner);
+
+/* For a value that stops GrandOrgue from loading. It fails the definition, unless the key is one that GrandOrgue never
+ * reads; then it is only worth a warning. `need` completes "needs ...". */
+bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_unread, const char *need);
+
+/* Adds the site of a PipeNNNGain or PipeNNNUserGain that is in the text. */
+bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice);
+
+/* Gives `reference` the path and place of an entry, and adds it with its site. */
+bool pp_add_reference(const OrganReader *reader, IniEntry *entry, Reference reference);
+
+#endif

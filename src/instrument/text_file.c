@@ -1,0 +1,41 @@
+#include "instrument/text_file.h"
+
+enum { DOS_END_MARK = 0x1A };
+
+static bool is_padding(int c)
+{
+    return c == '\0' || c == DOS_END_MARK;
+}
+
+Bytes pp_text_body(Bytes text)
+{
+    if (bytes_have(text, 0, UTF8_BOM))
+        text = bytes_from(text, strlen(UTF8_BOM));
+    while (text.size && is_padding(text.data[text.size - 1]))
+        text.size--;
+    return text;
+}
+
+bool pp_check_plain_text(Bytes body, Place *place, Error *error)
+{
+    const Bytes plain = pp_before(body, '\0');
+    if (plain.size == body.size)
+        return true;
+
+    for (size_t i = 0; i < plain.size; i++)
+        if (plain.data[i] == '\n')
+            place->line++;
+    return FAIL_IN(error, *place, "a NUL byte: the file is binary or UTF-16, and players read neither");
+}
+
+bool pp_is_valid_utf8(Bytes text)
+{
+    while (text.size) {
+        uint32_t code;
+        const size_t length = pp_utf8_next(text, &code);
+        if (length == 0)
+            return false;
+        text = bytes_from(text, length);
+    }
+    return true;
+}
