@@ -10,8 +10,7 @@ const char *pp_path_name(const char *path)
 
 Bytes pp_path_folder(const char *path)
 {
-    const size_t length = (size_t)(pp_path_name(path) - path);
-    return (Bytes){(const uint8_t *)path, length > 1 ? length - 1 : length};
+    return pp_path_parent(bytes_of(path));
 }
 
 const char *pp_path_extension(const char *path)
@@ -51,11 +50,39 @@ void pp_path_pop(Buffer *path)
 {
     while (path->size > 1 && path->data[path->size - 1] == '/')
         pp_buffer_truncate(path, path->size - 1);
+
     const char *name = pp_path_name(buffer_text(path));
     if (path->size == 0 || strcmp(name, ".") == 0 || strcmp(name, "..") == 0)
         pp_path_push(path, bytes_of(".."));
     else
         pp_buffer_truncate(path, pp_path_folder(buffer_text(path)).size);
+}
+
+bool pp_path_next_spelled(const char **rest, Bytes *part)
+{
+    *rest += strspn(*rest, "/\\");
+    *part = (Bytes){(const uint8_t *)*rest, strcspn(*rest, "/\\")};
+    *rest += part->size;
+    return part->size > 0;
+}
+
+void pp_path_follow(Buffer *path, const char *spelled)
+{
+    Bytes part;
+    while (pp_path_next_spelled(&spelled, &part)) {
+        if (is_parent_name(part))
+            pp_path_pop(path);
+        else if (!is_own_name(part))
+            pp_path_push(path, part);
+    }
+}
+
+Bytes pp_path_parent(Bytes path)
+{
+    size_t length = path.size;
+    while (length > 0 && path.data[length - 1] != '/')
+        length--;
+    return bytes_slice(path, 0, length > 1 ? length - 1 : length);
 }
 
 bool pp_path_next(Bytes *rest, Bytes *component)
@@ -71,10 +98,13 @@ const char *pp_path_below(const char *path, Bytes folder)
 {
     if (strncmp(path, (const char *)folder.data, folder.size) != 0)
         return NULL;
+
     const char *rest = path + folder.size;
     if (*rest == '/')
         return rest + 1;
-    return !*rest || bytes_equal(folder, bytes_of("/")) ? rest : NULL;
+    if (*rest == '\0' || bytes_equal(folder, bytes_of("/")))
+        return rest;
+    return NULL;
 }
 
 Bytes pp_path_common(Bytes folder, Bytes other)
@@ -89,4 +119,21 @@ Bytes pp_path_common(Bytes folder, Bytes other)
             shared = i;
     }
     return bytes_slice(folder, 0, shared);
+}
+
+void pp_append_route(Buffer *out, const char *from_file, const char *to_file, char separator)
+{
+    size_t shared = 0;
+    for (size_t i = 0; from_file[i] && from_file[i] == to_file[i]; i++)
+        if (from_file[i] == '/')
+            shared = i + 1;
+
+    for (const char *at = from_file + shared; *at; at++) {
+        if (*at == '/') {
+            pp_append_text(out, "..");
+            pp_append_byte(out, (uint8_t)separator);
+        }
+    }
+    for (const char *at = to_file + shared; *at; at++)
+        pp_append_byte(out, (uint8_t)(*at == '/' ? separator : *at));
 }

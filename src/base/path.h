@@ -9,6 +9,7 @@ const char *pp_path_name(const char *path);
 
 /* The part before the last slash: "/" at the root, and empty for a bare name. */
 Bytes pp_path_folder(const char *path);
+Bytes pp_path_parent(Bytes path);
 
 /* From the name's last dot; empty if it has none. */
 const char *pp_path_extension(const char *path);
@@ -28,12 +29,31 @@ void pp_path_pop(Buffer *path);
 /* Takes the first component off `rest`, passing over empty ones. False when none is left. */
 bool pp_path_next(Bytes *rest, Bytes *component);
 
-/* These two take clean absolute paths. */
+/* The same for a path as a definition or an archive spells it, with either kind of slash. */
+bool pp_path_next_spelled(const char **rest, Bytes *part);
+
+/* Goes along such a path, as text. */
+void pp_path_follow(Buffer *path, const char *spelled);
+
+static inline bool is_own_name(Bytes part)
+{
+    return bytes_equal(part, bytes_of("."));
+}
+
+static inline bool is_parent_name(Bytes part)
+{
+    return bytes_equal(part, bytes_of(".."));
+}
+
+/* The rest take clean paths, which have no "." or ".." and no doubled slash. */
 
 /* The rest of `path` below `folder`: empty for the folder itself, NULL for a path outside it. */
 const char *pp_path_below(const char *path, Bytes folder);
 
-/* The deepest folder that holds both, as a prefix of `folder`. */
+/* The deepest folder that holds both, as a prefix of `folder`. They are absolute, and have the same root. */
 Bytes pp_path_common(Bytes folder, Bytes other);
+
+/* Appends the shortest path from the folder of one file to another file. Both start from the same place. */
+void pp_append_route(Buffer *out, const char *from_file, const char *to_file, char separator);
 
 #endif

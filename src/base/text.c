@@ -1,6 +1,7 @@
 #include "base/text.h"
 
-#include <locale.h>
+#include "base/decimal.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <utf8proc.h>
@@ -292,6 +293,7 @@ bool pp_parse_number(Bytes text, double *value)
     char digits[128];
     if (text.size == 0 || text.size >= sizeof digits)
         return false;
+
     for (size_t i = 0; i < text.size; i++) {
         digits[i] = (char)(text.data[i] == ',' ? '.' : text.data[i]);
         if (!digits[i] || !strchr("0123456789+-.eE", digits[i]))
@@ -299,11 +301,5 @@ bool pp_parse_number(Bytes text, double *value)
     }
     digits[text.size] = 0;
 
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!plain)
-        return false;
-    char *end;
-    *value = strtod_l(digits, &end, plain);
-    freelocale(plain);
-    return !*end && isfinite(*value);
+    return pp_read_decimal(digits, value) && isfinite(*value);
 }

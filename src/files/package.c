@@ -2,7 +2,6 @@
 
 #include "base/map.h"
 #include "base/path.h"
-#include "base/text.h"
 #include "files/zip_file.h"
 #include "os/thread.h"
 
@@ -91,15 +90,14 @@ static bool tidy_name(const char *stored, Buffer *path, Error *error)
         return FAIL_FORMAT(error, "the entry '%s' escapes from the package", stored);
 
     size_t depth = 0;
-    for (const char *rest = stored; *rest; rest += strspn(rest, "/\\")) {
-        const Bytes part = {(const uint8_t *)rest, strcspn(rest, "/\\")};
-        rest += part.size;
-        if (bytes_equal(part, bytes_of("..")))
+    Bytes part;
+    for (const char *rest = stored; pp_path_next_spelled(&rest, &part);) {
+        if (is_parent_name(part))
             return FAIL_FORMAT(error, "the entry '%s' escapes from the package", stored);
         if (++depth > DEEPEST_ENTRY)
             return FAIL_LIMIT(error, "the entry '%.60s...' is deeper than the limit of %d folders", stored,
                               DEEPEST_ENTRY);
-        if (!bytes_equal(part, bytes_of(".")))
+        if (!is_own_name(part))
             pp_path_push(path, part);
     }
     return buffer_ok(path, error);

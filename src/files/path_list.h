@@ -1,6 +1,6 @@
 /* Lists of paths, as shells, editors and Windows tools write them. */
-#ifndef PP_SET_PATH_LIST_H
-#define PP_SET_PATH_LIST_H
+#ifndef PP_FILES_PATH_LIST_H
+#define PP_FILES_PATH_LIST_H
 
 #include "base/buffer.h"
 

@@ -1,5 +1,4 @@
 /* A whole conversion, from the plan to the depfile. */
-#include "plan/naming.h"
 #include "run/depfile.h"
 #include "run/samples.h"
 #include "store/definitions.h"

@@ -1,7 +1,6 @@
 /* Checks an output folder by its checksums and, given the sources, against them. */
 #include "base/path.h"
 #include "plan/build.h"
-#include "plan/gather.h"
 #include "run/pipeline.h"
 #include "sample/measure.h"
 #include "store/definitions.h"

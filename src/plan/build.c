@@ -1,36 +1,92 @@
 #include "plan/build.h"
 
+#include "os/paths.h"
 #include "plan/gather.h"
-#include "plan/instruments.h"
+#include "plan/link/dependencies.h"
+#include "plan/link/instruments.h"
+#include "plan/link/paths.h"
 #include "plan/naming.h"
 #include "plan/shard.h"
 #include "plan/ties.h"
 
-static bool find_current_folder(Plan *plan, Error *error)
+static bool find_folders(Draft *draft, Error *error)
 {
-    if (pp_real_path("", &plan->current_folder))
-        return true;
-    if (!buffer_ok(&plan->current_folder, error))
+    Plan *plan = draft->plan;
+    if (!pp_current_folder(&plan->current_folder, error))
         return false;
-    return FAIL_USAGE(error, "cannot find the current folder");
+    if (!plan->options->base)
+        return true;
+
+    draft->fixed_base = pp_draft_absolute(draft, plan->options->base);
+    if (!draft->fixed_base)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
-bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error)
+/* An input that could not be read may have been the organ, and its own message says more. */
+static bool may_hold_organ(const Plan *plan)
 {
-    if (!find_current_folder(plan, error))
+    for (size_t i = 0; i < plan->instruments.count; i++)
+        if (pp_player_of_definition(plan->files.items[plan->instruments.items[i].item].source) == PLAYER_GRANDORGUE)
+            return true;
+
+    for (size_t i = 0; plan->instruments.count == 0 && i < plan->files.count; i++)
+        if (file_has_failed(&plan->files.items[i]))
+            return true;
+    return plan->files.count == 0;
+}
+
+/* A package gets a new index, since one of the sources' would list other paths and dependencies. */
+static bool prepare_package(Draft *draft, Error *error)
+{
+    const Plan *plan = draft->plan;
+    if (!may_hold_organ(plan))
+        return FAIL_USAGE(error, "--format orgue needs a GrandOrgue organ, and the inputs hold no .organ file; for SFZ "
+                                 "or loose samples use --format wavpack, which packs them as small");
+
+    for (size_t i = 0; i < plan->files.count; i++) {
+        File *file = file_at(draft, i);
+        if (!file_is_due(file, PIPEPREP_KIND_OTHER) || !pp_is_index_name(file->source))
+            continue;
+        if (!pp_take_title(draft, file->source, error))
+            return false;
+        pp_leave_out(file);
+    }
+    return true;
+}
+
+static bool plan_outputs(Draft *draft, Error *error)
+{
+    if (draft->plan->format == PIPEPREP_FORMAT_ORGUE && !prepare_package(draft, error))
         return false;
-    if (!pp_gather(plan, inputs, error))
+    if (!pp_name_outputs(draft, error))
         return false;
-    if (!pp_plan_instruments(plan, error))
+    return pp_spell_paths(draft, error);
+}
+
+static bool run_steps(Draft *draft, const Strings *inputs, Error *error)
+{
+    Plan *plan = draft->plan;
+    if (!find_folders(draft, error))
         return false;
-    if (plan->options->output && !pp_name_outputs(plan, error))
+    if (!pp_gather(draft, inputs, error))
+        return false;
+    if (!pp_plan_instruments(draft, error))
+        return false;
+    if (plan->options->output && !plan_outputs(draft, error))
         return false;
     if (plan->needs_no_groups)
         return true;
 
-    if (!pp_tie_groups(plan, error))
+    if (!pp_tie_groups(draft, error))
         return false;
-    if (plan->options->shard_count > 1)
-        return pp_keep_shard(plan, error);
-    return true;
+    return plan->options->shard_count <= 1 || pp_keep_shard(plan, error);
+}
+
+bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error)
+{
+    Draft draft = {.plan = plan};
+    const bool ok = run_steps(&draft, inputs, error);
+    pp_draft_free(&draft);
+    return ok;
 }

@@ -4,7 +4,7 @@
 
 #include "plan/plan.h"
 
-/* The caller sets the plan's first four fields, and zeroes the rest. Free the plan even if this fails. Afterwards it
+/* The caller sets the plan's first five fields, and zeroes the rest. Free the plan even if this fails. Afterwards it
  * does not change, and any number of threads may read it.
  *
  * Outputs are named only if options->output is set. The options `shard`, `shard_count`, `scale_by_folder`, `dry_run`

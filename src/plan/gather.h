@@ -1,15 +1,18 @@
-/* Turns the inputs into items: searches folders and packages, and finds the files that go with an instrument. */
-#ifndef PP_SET_GATHER_H
-#define PP_SET_GATHER_H
+/* Turns the inputs into files: searches folders and packages, and finds what goes along with an instrument. */
+#ifndef PP_PLAN_GATHER_H
+#define PP_PLAN_GATHER_H
 
-#include "plan/plan.h"
+#include "plan/draft.h"
 
-bool pp_gather(Plan *plan, const Strings *inputs, Error *error);
+/* Audio that SFZ players read and pipeprep does not convert. */
+#define LOSSY_EXTENSIONS ".ogg .oga .opus .mp3"
 
-/* Adds the licences and read-me files at the top of a base that has widened beyond a definition's own folder. */
-bool pp_gather_licences(Plan *plan, Error *error);
+bool pp_gather(Draft *draft, const Strings *inputs, Error *error);
 
-/* Adds every sample and definition in the output folder that the plan does not write, marked `is_output`. */
-bool pp_gather_outputs(Plan *plan, Error *error);
+/* Adds the licences and read-me files at the top of a folder or package. */
+bool pp_gather_licences(Draft *draft, Bytes folder, Error *error);
+
+/* By its extension, and whether or not pipeprep reads that format. */
+bool pp_is_audio_name(const char *path);
 
 #endif

@@ -1,23 +1,41 @@
 #include "plan/naming.h"
 
+#include "audio/encoder.h"
 #include "base/path.h"
 #include "base/text.h"
+#include "os/paths.h"
 
-void pp_append_output_name(Buffer *out, const char *path)
+static void change_extension(Buffer *path, const char *wanted)
 {
+    if (pp_path_has_extension(buffer_text(path), wanted))
+        return;
+
     /* In "Quint 2.67" the dot starts no extension. A definition's path may have backslashes. */
-    const char *extension = pp_path_extension(path);
-    const bool is_extension = extension[0] && is_letter(extension[1]) && !strchr(extension, '\\');
-    const bool is_wav = pp_path_has_extension(path, ".wav");
-    pp_append(out, bytes_slice(bytes_of(path), 0, is_extension && !is_wav ? (size_t)(extension - path) : strlen(path)));
-    pp_append_text(out, is_wav ? "" : ".wav");
+    const char *extension = pp_path_extension(buffer_text(path));
+    if (extension[0] && is_letter(extension[1]) && !strchr(extension, '\\'))
+        pp_buffer_truncate(path, path->size - strlen(extension));
+    pp_append_text(path, wanted);
+}
+
+void pp_append_output_name(Buffer *out, const Draft *draft, const File *file, const char *path)
+{
+    const pipeprep_format format = draft->plan->format;
+    if (draft->names_become_utf8 || format == PIPEPREP_FORMAT_ORGUE)
+        pp_append_mended(out, bytes_of(path));
+    else
+        pp_append_text(out, path);
+
+    if (file->kind == PIPEPREP_KIND_SAMPLE)
+        change_extension(out, format == PIPEPREP_FORMAT_WAV ? pp_wav_encoder.extension : pp_wavpack_encoder.extension);
 }
 
 /* Compares real paths, for a base that reaches the file through other symlinks than the file's own path does. */
-static bool below_real_base(const char *base, const char *absolute, Buffer *relative)
+static bool is_below_real_base(const char *base, const char *absolute, Buffer *relative)
 {
-    Buffer real_base = {0}, folder = {0};
+    Buffer real_base = {0};
+    Buffer folder = {0};
     pp_append(&folder, pp_path_folder(absolute));
+
     const char *rest = NULL;
     if (!folder.failed && pp_real_path(base, &real_base) && pp_real_path(buffer_text(&folder), &folder))
         rest = pp_path_below(buffer_text(&folder), buffer_bytes(&real_base));
@@ -25,159 +43,158 @@ static bool below_real_base(const char *base, const char *absolute, Buffer *rela
         pp_append_text(relative, rest);
         pp_path_push(relative, bytes_of(pp_path_name(absolute)));
     }
-    relative->failed |= real_base.failed || folder.failed;
+
+    if (real_base.failed || folder.failed)
+        relative->failed = true;
     pp_buffer_free(&real_base);
     pp_buffer_free(&folder);
     return rest != NULL;
 }
 
-static bool path_from_base(const Plan *plan, const char *absolute, Buffer *relative, Error *error)
+static bool path_from_base(const Draft *draft, const char *absolute, Buffer *relative, Error *error)
 {
-    const char *fixed = plan->options->base;
-    Buffer base = {0};
-    const bool ok = !fixed || pp_absolute_path(fixed, buffer_text(&plan->current_folder), &base, error);
-    const char *rest = ok ? pp_path_below(absolute, fixed ? buffer_bytes(&base) : plan->base) : NULL;
-    pp_buffer_free(&base);
+    const char *fixed = draft->plan->options->base;
+    const char *rest = pp_path_below(absolute, fixed ? bytes_of(draft->fixed_base) : draft->base);
+    bool is_inside = rest && *rest;
+
     pp_buffer_truncate(relative, 0);
-    if (rest)
+    if (is_inside)
         pp_append_text(relative, rest);
-    const bool inside = (rest && *rest) || (ok && fixed && below_real_base(fixed, absolute, relative));
-    return ok && buffer_ok(relative, error) &&
-           (inside || FAIL(error, PIPEPREP_ERROR_FILE, "the path escapes: it lies outside --base %s", fixed));
+    else if (fixed)
+        is_inside = is_below_real_base(fixed, absolute, relative);
+
+    if (!buffer_ok(relative, error))
+        return false;
+    if (!is_inside)
+        return FAIL(error, PIPEPREP_ERROR_FILE, "the path escapes: it lies outside --base %s", fixed ? fixed : "");
+    return true;
 }
 
-bool pp_check_within_base(const Plan *plan, const char *path, Error *error)
+bool pp_check_within_base(const Draft *draft, const char *path, Error *error)
 {
-    Buffer absolute = {0}, relative = {0};
-    const bool ok =
-        !plan->options->base || (pp_absolute_path(path, buffer_text(&plan->current_folder), &absolute, error) &&
-                                 path_from_base(plan, buffer_text(&absolute), &relative, error));
+    const Plan *plan = draft->plan;
+    if (!plan->options->base)
+        return true;
+
+    Buffer absolute = {0};
+    Buffer relative = {0};
+    bool ok = pp_absolute_path(path, buffer_text(&plan->current_folder), &absolute, error);
+    if (ok)
+        ok = path_from_base(draft, buffer_text(&absolute), &relative, error);
     pp_buffer_free(&absolute);
     pp_buffer_free(&relative);
     return ok;
 }
 
 /* A package among other inputs becomes a folder with its name, less the extension. */
-static void drop_package_extension(const Plan *plan, const File *item, Buffer *relative)
+static void drop_package_extension(const Draft *draft, const File *file, Buffer *relative)
 {
-    const Mount *mount = pp_tree_mount_of(&plan->tree, item->source);
-    const size_t within = mount ? strlen(item->source) - strlen(mount->path) : 0;
-    const size_t extension = mount ? strlen(pp_path_extension(mount->path)) : 0;
-    if (!mount || relative->size <= within + extension || pp_path_name(mount->path)[0] == '.')
+    const size_t index = pp_draft_package_of(draft, file->layout);
+    if (index == NOT_FOUND)
         return;
+
+    const char *package = file_at(draft, index)->absolute;
+    const size_t within = strlen(file->layout) - strlen(package);
+    const size_t extension = strlen(pp_path_extension(package));
+    if (relative->size <= within + extension || pp_path_name(package)[0] == '.')
+        return;
+
     uint8_t *rest = relative->data + relative->size - within;
     memmove(rest - extension, rest, within);
     pp_buffer_truncate(relative, relative->size - extension);
 }
 
-static bool name_output(Plan *plan, File *item, Buffer *scratch, Error *error)
+static bool check_name(const Plan *plan, const char *relative, Error *error)
 {
-    if (!path_from_base(plan, item->absolute, scratch, error)) {
-        error->status = is_fatal(error) ? error->status : PIPEPREP_ERROR_USAGE;
-        return FAIL_AT(error, "%s", item->source);
-    }
-    drop_package_extension(plan, item, scratch);
-    if (plan->names_become_utf8)
-        pp_mend_utf8(scratch);
-    if (!buffer_ok(scratch, error))
+    if (plan->format != PIPEPREP_FORMAT_ORGUE)
+        return pp_check_file_name(relative, error);
+    if (strchr(relative, '\\') || pp_path_starts_with_drive(relative))
+        return FAIL_USAGE(error, "a package cannot hold a name with a backslash or a drive; rename it");
+    return true;
+}
+
+/* The name is usually the end of the file's own path, and then needs no copy. */
+static const char *keep_name(Plan *plan, const File *file, const Buffer *name)
+{
+    const size_t length = strlen(file->layout);
+    const char *ending = file->layout + length - MIN(name->size, length);
+    return strcmp(ending, buffer_text(name)) == 0 ? ending : pp_arena_copy(&plan->arena, buffer_bytes(name));
+}
+
+typedef struct {
+    Draft *draft;
+    Map claimed;
+    Buffer from_base, name;
+} Namer;
+
+static bool name_output(Namer *namer, File *file, Error *error)
+{
+    const Draft *draft = namer->draft;
+    if (!path_from_base(draft, file->layout, &namer->from_base, error))
         return false;
-    Buffer name = {0};
-    (item->kind == PIPEPREP_KIND_SAMPLE ? pp_append_output_name : pp_append_text)(&name, buffer_text(scratch));
-    const char *ending = item->absolute + strlen(item->absolute) - MIN(name.size, strlen(item->absolute));
-    item->relative =
-        !name.failed && strcmp(ending, buffer_text(&name)) == 0 ? ending : pp_arena_adopt(&plan->arena, &name);
-    pp_buffer_free(&name);
-    return item->relative || FAIL_MEMORY(error);
+    drop_package_extension(draft, file, &namer->from_base);
+
+    pp_buffer_truncate(&namer->name, 0);
+    pp_append_output_name(&namer->name, draft, file, buffer_text(&namer->from_base));
+    if (!buffer_ok(&namer->name, error))
+        return false;
+    if (!check_name(draft->plan, buffer_text(&namer->name), error))
+        return false;
+
+    file->relative = keep_name(draft->plan, file, &namer->name);
+    if (!file->relative)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
-static bool claim(Plan *plan, Map *claimed, size_t index, Error *error)
+static bool claim_output(Namer *namer, size_t index, Error *error)
 {
-    const File *item = &plan->files.items[index];
-    const size_t rival = pp_map_get(claimed, bytes_of(item->relative));
-    if (rival != NOT_FOUND)
-        return FAIL_USAGE(error, "%s: it and %s would both be written to %s", item->source,
-                          plan->files.items[rival].source, item->relative);
-    return pp_map_put(claimed, bytes_of(item->relative), index) || FAIL_MEMORY(error);
+    File *file = file_at(namer->draft, index);
+    if (!name_output(namer, file, error)) {
+        if (!is_fatal(error))
+            error->status = PIPEPREP_ERROR_USAGE;
+        return FAIL_AT(error, "%s", file->source);
+    }
+
+    const size_t taken_by = pp_map_get(&namer->claimed, bytes_of(file->relative));
+    if (taken_by == NOT_FOUND) {
+        if (!pp_map_put(&namer->claimed, bytes_of(file->relative), index))
+            return FAIL_MEMORY(error);
+        return true;
+    }
+
+    const File *rival = file_at(namer->draft, taken_by);
+    if (!file->is_unnamed_audio || !rival->use)
+        return FAIL_USAGE(error, "%s: it and %s would both be written to %s", file->source, rival->source,
+                          file->relative);
+
+    pp_warn(&file->warnings, "left out: no definition names it, and its name goes to the output of %s", rival->source);
+    file->relative = NULL;
+    file->is_unnamed_audio = false;
+    pp_leave_out(file);
+    return true;
 }
 
-bool pp_name_outputs(Plan *plan, Error *error)
+static bool claim_outputs(Namer *namer, bool of_unnamed_audio, Error *error)
 {
-    Map claimed = {0};
-    Buffer scratch = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < plan->files.count; i++)
-        ok = !plan->files.items[i].has_output ||
-             (name_output(plan, &plan->files.items[i], &scratch, error) && claim(plan, &claimed, i, error));
-    pp_map_free(&claimed);
-    pp_buffer_free(&scratch);
-    return ok;
+    for (size_t i = 0; i < namer->draft->plan->files.count; i++) {
+        const File *file = file_at(namer->draft, i);
+        if (file->has_output && file->is_unnamed_audio == of_unnamed_audio && !claim_output(namer, i, error))
+            return false;
+    }
+    return true;
 }
 
-typedef LIST(FileId) FileIds;
-
-static int compare_ids(const void *a, const void *b)
+bool pp_name_outputs(Draft *draft, Error *error)
 {
-    const FileId *first = a, *second = b;
-    return first->inode != second->inode ? COMPARE(first->inode, second->inode)
-                                         : COMPARE(first->device, second->device);
-}
+    /* Unnamed audio comes last, so that it gives way to a sample that an instrument needs. */
+    Namer namer = {.draft = draft};
+    bool ok = claim_outputs(&namer, false, error);
+    if (ok)
+        ok = claim_outputs(&namer, true, error);
 
-/* Comparing the files themselves sees through every link and spelling. */
-static bool check_not_source(const FileIds *sources, const char *path, Error *error)
-{
-    const FileInfo info = path ? pp_file_info(path) : (FileInfo){0};
-    return info.kind != FILE_REGULAR || !sources->count ||
-           !bsearch(&info.id, sources->items, sources->count, sizeof(FileId), compare_ids) ||
-           FAIL_USAGE(error, "%s: this is a source, and sources are never written to; choose another output", path);
-}
-
-static bool check_report(const char *path, Error *error)
-{
-    return !path || pp_check_not_recording(path, error) || FAIL_AT(error, "%s", path);
-}
-
-static bool is_same_path(const Plan *plan, const char *a, const char *b, bool *same, Error *error)
-{
-    Buffer first = {0}, second = {0};
-    const char *current = buffer_text(&plan->current_folder);
-    const bool comparable = a && b && strcmp(pp_path_name(a), pp_path_name(b)) == 0;
-    const bool ok =
-        !comparable || (pp_absolute_path(a, current, &first, error) && pp_absolute_path(b, current, &second, error));
-    *same = ok && comparable && bytes_equal(buffer_bytes(&first), buffer_bytes(&second));
-    pp_buffer_free(&first);
-    pp_buffer_free(&second);
-    return ok;
-}
-
-static bool check_distinct(const Plan *plan, const char *report, const char *other, Error *error)
-{
-    bool same;
-    return is_same_path(plan, report, other, &same, error) &&
-           (!same || FAIL_USAGE(error, "%s: two different outputs would be written there", report));
-}
-
-bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error)
-{
-    const pipeprep_batch_options *options = plan->options;
-    FileIds sources = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < plan->files.count + also_read->count; i++)
-        ok = PUSH(sources, i < plan->files.count ? plan->files.items[i].id
-                                                 : pp_file_info(also_read->items[i - plan->files.count]).id) ||
-             FAIL_MEMORY(error);
-    SORT(sources, compare_ids);
-    ok = ok && check_not_source(&sources, options->manifest, error) &&
-         check_not_source(&sources, options->depfile, error) && check_report(options->manifest, error) &&
-         check_report(options->depfile, error) && check_distinct(plan, options->manifest, options->depfile, error);
-    const bool folder_exists = pp_file_info(options->output).kind != FILE_MISSING;
-    Buffer path = {0};
-    for (size_t i = 0; ok && i < plan->files.count; i++)
-        ok = !plan->files.items[i].has_output ||
-             (pp_output_path(plan, &plan->files.items[i], &path, error) &&
-              (!folder_exists || check_not_source(&sources, buffer_text(&path), error)) &&
-              check_distinct(plan, options->manifest, buffer_text(&path), error) &&
-              check_distinct(plan, options->depfile, buffer_text(&path), error));
-    pp_buffer_free(&path);
-    free(sources.items);
+    pp_map_free(&namer.claimed);
+    pp_buffer_free(&namer.from_base);
+    pp_buffer_free(&namer.name);
     return ok;
 }

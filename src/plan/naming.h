@@ -1,19 +1,17 @@
-/* Where each output goes, and the checks that it lands on no other output and on no source. */
-#ifndef PP_SET_NAMING_H
-#define PP_SET_NAMING_H
+/* Where each output goes. */
+#ifndef PP_PLAN_NAMING_H
+#define PP_PLAN_NAMING_H
 
-#include "plan/plan.h"
+#include "plan/draft.h"
 
-/* Appends a sample's path with the extension of its output. */
-void pp_append_output_name(Buffer *out, const char *path);
+/* Appends a source's path, or a spelling of it, as its output has it: in UTF-8 if need be, and for a sample with the
+ * encoder's extension. */
+void pp_append_output_name(Buffer *out, const Draft *draft, const File *file, const char *path);
 
 /* Refuses a path outside the base, if the options fix one. */
-bool pp_check_within_base(const Plan *plan, const char *path, Error *error);
+bool pp_check_within_base(const Draft *draft, const char *path, Error *error);
 
-/* Sets each item's `relative`. Two items with one output are an error. */
-bool pp_name_outputs(Plan *plan, Error *error);
-
-/* `also_read` are the other files that the run reads: lists and taps. */
-bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error);
+/* Sets each file's `relative`. Two files with one output, and a name that cannot be written, are usage errors. */
+bool pp_name_outputs(Draft *draft, Error *error);
 
 #endif

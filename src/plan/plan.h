@@ -1,131 +1,126 @@
-/* A plan is every file that a run reads or writes, worked out before any audio is touched.
+/* A plan is every file that a run reads or writes, worked out before any audio is converted. build.h makes one, and
+ * afterwards it does not change. Files and instruments refer to each other by their indices in it.
  *
- * A fault in one file is recorded on its item, and the rest goes on. Planning itself fails only for a fault in the
+ * A fault in one file is recorded on that file, and the rest goes on. Planning itself fails only for a fault in the
  * whole: no memory, a cancelled run, or outputs that collide. */
-#ifndef PP_SET_PLAN_H
-#define PP_SET_PLAN_H
+#ifndef PP_PLAN_PLAN_H
+#define PP_PLAN_PLAN_H
 
 #include "files/tree.h"
 #include "instrument/definition.h"
 #include "plan/groups.h"
-#include "sample/sample.h"
+#include "sample/sample.h" /* LEGACY: sample/recipe.h */
+#include "sample/usage.h"
 
 #include <pipeprep/batch.h>
 
 /* What definitions ask of a sample. */
 typedef struct {
     Place place; /* where it is first named */
-    Loops loops;
-    double least_scale;
+    Usage usage;
+    double least_scale; /* the smallest that every gain which governs it can take up */
     Indices instruments;
+    bool must_state_key; /* a region takes its key from the file, and the output would give another than `key` */
+    int key;
 } Use;
 
 typedef struct {
     const char *source;   /* as the user would write it, and as it is opened */
     const char *absolute; /* the same for any spelling */
+    const char
+        *layout; /* where it lies as its instrument sees it, which places its output. Nearly always `absolute`. */
     const char *relative; /* the output's path in the output folder; NULL if it has none */
     uint64_t bytes;
     FileId id;
-    pipeprep_kind kind;
+    pipeprep_kind kind; /* a sample is converted, a definition is rewritten, and any other file is copied */
     Player player;
-    Use *use;              /* NULL for a file that no definition names */
-    Indices residents;     /* those that name its output */
+    Use *use; /* NULL unless a definition names it as a sample, or as audio to be copied */
+
     bool has_output;       /* false for a file that is only read, or is left out */
     bool is_elsewhere;     /* another shard's */
     bool is_unnamed_audio; /* lies in an instrument's folder, but no definition names it, so it is only copied */
     bool is_missing;       /* an input, or a sample that a definition names, that is not there */
-    bool is_output;        /* found in the folder being verified: `source` is the output itself */
 
-    /* The result. One thread at a time fills it, and setting `is_settled` hands it to the caller's thread. */
-    atomic_bool is_settled;
-    bool is_delivered;
+    /* What planning found. A settled file has failed or is left out, and a run only reports it. */
+    atomic_bool is_settled; /* LEGACY atomic */
     pipeprep_outcome outcome;
     pipeprep_status status;
-    char *message;
+    char *message; /* NULL if `status` is PIPEPREP_OK, or there was no memory for it */
     Warnings warnings;
+
+    /* LEGACY BEGIN */
+    Indices residents;
+    bool is_output, is_delivered;
     double scale;
     uint32_t frames, channels, rate;
     pipeprep_measurement *measurement;
     Sample *sample;
+    /* LEGACY END */
 } File;
 
+/* A definition, joined to the files that it names. If its own file is settled, only `item` may be used. */
 typedef struct {
-    size_t item, settings_item; /* the latter is NOT_FOUND without a .cmb */
-    Indices settings_items;     /* the .cmb files that hold this organ's gains */
-    Indices samples;            /* the files whose scale it takes up, each once. Some may have failed in planning. */
-    Indices copied_audio;       /* those that it names but that are only copied, such as wavetables; each once */
-    const char **spellings;     /* for each reference, NULL if it is spelled as on disk, or else that spelling */
-    Definition definition, settings;
-    size_t *targets;    /* for each reference, its item, or NOT_FOUND */
-    const char **paths; /* for each reference, NULL or a better spelling */
+    size_t item; /* the definition's file */
+    Definition definition;
+    size_t settings_item; /* LEGACY */
+
+    Indices settings_items;    /* the .cmb files that hold this organ's gains */
+    LIST(Definition) settings; /* one for each of those */
+
+    Indices samples;      /* the files whose scale it takes up, each once. Some may have failed in planning. */
+    Indices copied_audio; /* those that it names but that are only copied, such as wavetables; each once */
+
+    /* One of each for every reference. */
+    size_t *targets;        /* its file, or NOT_FOUND for one that is missing and not needed */
+    const char **spellings; /* NULL if it is spelled as on disk, or else that spelling */
+    const char **paths;     /* NULL if it leads to the output as it stands, or else the path that does */
 } Instrument;
 
-/* A definition that was there before the run; see residents.h. */
+/* LEGACY BEGIN */
 typedef struct {
     const char *path;
-    const char *relative; /* NULL outside the output folder */
-    size_t successor;     /* the item that is written in its place, or NOT_FOUND */
+    const char *relative;
+    size_t successor;
     atomic_bool is_doubtful, is_set_aside;
 } Resident;
+/* LEGACY END */
 
 typedef struct {
+    /* Set by the caller. */
     const pipeprep_batch_options *options;
     Converter *converter;
     const atomic_bool *stop;
-    bool needs_no_groups; /* each sample stands alone, as when loading into memory; `groups` stays empty */
+    pipeprep_format format; /* of the outputs */
+    bool needs_no_groups;   /* each sample stands alone, as in memory: `groups` stays empty, and no audio is unnamed */
 
-    Tree tree;
-    Arena arena;
-    Buffer current_folder;
     LIST(File) files;
-    Map by_absolute;
     LIST(Instrument) instruments;
     Groups groups;
-    LIST(Resident) residents;
-    Strings folders; /* those that were searched */
-    Bytes base;
-    bool output_is_among_sources; /* the output folder lies in a folder that was searched */
-    bool names_become_utf8;       /* an organ names files whose own names are in Latin-1 */
+    LIST(Resident) residents;     /* LEGACY */
+    Strings folders;              /* every folder that was searched, apart from those in packages */
+    bool output_is_among_sources; /* the output folder lies in one of those */
+    const char *title;            /* from the index of the first source that has one, or NULL */
+
+    Tree tree; /* open sources through this */
+    Buffer current_folder;
+    Map by_absolute;
+    Arena arena;
 } Plan;
 
 void pp_plan_free(Plan *plan);
 
-/* Finds or adds the item for a path, and returns its index; NOT_FOUND on failure. Adding moves the items. */
-size_t pp_plan_item(Plan *plan, const char *source, pipeprep_kind kind, Error *error);
-
-/* The index of a path's item, or NOT_FOUND. False when out of memory. */
+/* The index of a path's file, or NOT_FOUND. False when out of memory or cancelled. */
 bool pp_plan_find(const Plan *plan, const char *source, size_t *index, Error *error);
 
-/* Widens the base to hold an absolute folder, which is borrowed. */
-void pp_plan_widen(Plan *plan, Bytes folder);
-
-/* The path of an item's output, as the user would write it. */
-bool pp_output_path(const Plan *plan, const File *item, Buffer *path, Error *error);
+/* The path of a file's output, as the user would write it. */
+bool pp_output_path(const Plan *plan, const File *file, Buffer *path, Error *error);
 
 Player pp_player_of_definition(const char *path);
 
-Recipe pp_file_recipe(const Plan *plan, const File *item);
+Recipe pp_file_recipe(const Plan *plan, const File *file);
 
-void pp_item_settle(File *item, pipeprep_outcome outcome);
-
-/* Settles the item with a message, which says where a definition names it. */
-void pp_item_reject(File *item, pipeprep_outcome outcome, const Error *cause);
-
-static inline bool item_is_settled(const File *item)
-{
-    return atomic_load_explicit(&item->is_settled, memory_order_acquire);
-}
-
-static inline bool item_has_failed(const File *item)
-{
-    return item_is_settled(item) && item->status != PIPEPREP_OK;
-}
-
-/* Whether this run still has to deal with it. */
-static inline bool item_is_due(const File *item, pipeprep_kind kind)
-{
-    return item->kind == kind && item->has_output && !item->is_elsewhere && !item_is_settled(item);
-}
+/* The cause, and where a definition names the file. Release it with free(); NULL when out of memory. */
+char *pp_describe_fault(const File *file, const Error *cause);
 
 static inline bool file_has_failed(const File *file)
 {
@@ -138,11 +133,21 @@ static inline bool file_is_due(const File *file, pipeprep_kind kind)
     return file->kind == kind && file->has_output && !file->is_elsewhere && !file->is_settled;
 }
 
-/* Faults that end planning, rather than one file. */
+/* Faults that end a run, rather than one file. */
 static inline bool is_fatal(const Error *error)
 {
     return error->status == PIPEPREP_ERROR_MEMORY || error->status == PIPEPREP_ERROR_CANCELLED ||
            error->status == PIPEPREP_ERROR_USAGE;
 }
+
+/* LEGACY BEGIN */
+void pp_item_settle(File *item, pipeprep_outcome outcome);
+void pp_item_reject(File *item, pipeprep_outcome outcome, const Error *cause);
+bool pp_gather_outputs(Plan *plan, Error *error);
+bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error);
+#define item_is_settled(item) ((item)->is_settled)
+#define item_has_failed(item) ((item)->is_settled && (item)->status != PIPEPREP_OK)
+#define item_is_due file_is_due
+/* LEGACY END */
 
 #endif

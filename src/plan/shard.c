@@ -14,9 +14,11 @@ typedef struct {
 
 static int compare_shares(const void *a, const void *b)
 {
-    const Share *first = a, *second = b;
-    return first->group->bytes != second->group->bytes ? COMPARE(second->group->bytes, first->group->bytes)
-                                                       : strcmp(first->name, second->name);
+    const Share *first = a;
+    const Share *second = b;
+    if (first->group->bytes != second->group->bytes)
+        return COMPARE(second->group->bytes, first->group->bytes);
+    return strcmp(first->name, second->name);
 }
 
 static bool is_lighter(Load a, Load b)
@@ -24,57 +26,78 @@ static bool is_lighter(Load a, Load b)
     return a.bytes != b.bytes ? a.bytes < b.bytes : a.shard < b.shard;
 }
 
-/* Restores a heap whose top has grown. */
+/* Restores a heap, with the lightest load at its top, after that one has grown. */
 static void sink_top(Load *heap, size_t count)
 {
     const Load top = heap[0];
     size_t at = 0;
-    for (size_t child = 1; child < count; at = child, child = 2 * at + 1) {
-        child += child + 1 < count && is_lighter(heap[child + 1], heap[child]);
+    for (size_t child = 1; child < count; child = 2 * at + 1) {
+        if (child + 1 < count && is_lighter(heap[child + 1], heap[child]))
+            child++;
         if (is_lighter(top, heap[child]))
             break;
+
         heap[at] = heap[child];
+        at = child;
     }
     heap[at] = top;
 }
 
-static Share share_of(const Groups *groups, const Plan *plan, const Group *group)
+static File *member(const Plan *plan, const Group *group, size_t number)
 {
-    Share share = {group, plan->files.items[groups->members[group->first]].absolute};
+    return &plan->files.items[plan->groups.members[group->first + number]];
+}
+
+static Share share_of(const Plan *plan, const Group *group)
+{
+    Share share = {group, member(plan, group, 0)->absolute};
     for (size_t i = 1; i < group->count; i++) {
-        const char *name = plan->files.items[groups->members[group->first + i]].absolute;
-        share.name = strcmp(name, share.name) < 0 ? name : share.name;
+        const char *name = member(plan, group, i)->absolute;
+        if (strcmp(name, share.name) < 0)
+            share.name = name;
     }
     return share;
 }
 
+static void give_to_shard(Plan *plan, const Group *group, unsigned shard)
+{
+    for (size_t i = 0; i < group->count; i++)
+        member(plan, group, i)->is_elsewhere = shard != plan->options->shard;
+}
+
+static void share_out(Plan *plan, Share *shares, Load *loads, size_t shard_count)
+{
+    size_t share_count = 0;
+    for (size_t i = 0; i < plan->groups.list.count; i++) {
+        const Group *group = &plan->groups.list.items[i];
+        if (member(plan, group, 0)->kind == PIPEPREP_KIND_SAMPLE)
+            shares[share_count++] = share_of(plan, group);
+        else
+            give_to_shard(plan, group, 1);
+    }
+    qsort(shares, share_count, sizeof *shares, compare_shares);
+
+    for (size_t i = 0; i < shard_count; i++)
+        loads[i].shard = (unsigned)i + 1;
+    for (size_t i = 0; i < share_count; i++) {
+        give_to_shard(plan, shares[i].group, loads[0].shard);
+        loads[0].bytes += shares[i].group->bytes;
+        sink_top(loads, shard_count);
+    }
+}
+
 bool pp_keep_shard(Plan *plan, Error *error)
 {
-    const Groups *groups = &plan->groups;
-    const size_t count = groups->list.count, shards = MIN(plan->options->shard_count, count);
-    Share *shares = calloc(count + 1, sizeof *shares);
-    Load *loads = calloc(shards + 1, sizeof *loads);
-    const bool ok = (shares && loads) || FAIL_MEMORY(error);
-    for (size_t i = 0; ok && i < shards; i++)
-        loads[i].shard = (unsigned)i + 1;
-    size_t shared = 0;
-    for (size_t i = 0; ok && i < count; i++) {
-        File *first = &plan->files.items[groups->members[groups->list.items[i].first]];
-        if (first->kind == PIPEPREP_KIND_SAMPLE)
-            shares[shared++] = share_of(groups, plan, &groups->list.items[i]);
-        else
-            first->is_elsewhere = plan->options->shard != 1;
-    }
-    if (ok)
-        qsort(shares, shared, sizeof *shares, compare_shares);
-    for (size_t i = 0; i < shared; i++) {
-        const Group *group = shares[i].group;
-        for (size_t k = 0; k < group->count; k++)
-            plan->files.items[groups->members[group->first + k]].is_elsewhere = loads[0].shard != plan->options->shard;
-        loads[0].bytes += group->bytes;
-        sink_top(loads, shards);
-    }
+    const size_t group_count = plan->groups.list.count;
+    const size_t shard_count = MIN(plan->options->shard_count, group_count);
+    Share *shares = calloc(group_count + 1, sizeof *shares);
+    Load *loads = calloc(shard_count + 1, sizeof *loads);
+
+    const bool has_room = shares && loads;
+    if (has_room)
+        share_out(plan, shares, loads, shard_count);
+
     free(shares);
     free(loads);
-    return ok;
+    return has_room ? true : FAIL_MEMORY(error);
 }

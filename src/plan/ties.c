@@ -1,27 +1,32 @@
 #include "plan/ties.h"
 
+#include "audio/decode.h"
 #include "base/path.h"
+#include "sample/prepare.h"
 
-typedef enum { IN_NO_SET, IN_ONE_SET, IN_SEVERAL_SETS, SOUNDS, IS_PLACEHOLDER } Role;
+typedef enum { IN_NO_PIPE, IN_ONE_PIPE, IN_SEVERAL_PIPES, SOUNDS, IS_PLACEHOLDER } Standing;
 
 typedef struct {
-    size_t parent; /* a forest, with the lowest index of a group at its root */
-    uint64_t set;  /* a fingerprint of the first set of files that a pipe has it in */
-    Role role;
+    size_t parent;     /* a forest, with the lowest index of a group at its root */
+    size_t first_pipe; /* that has this file */
+    Standing standing;
 } Node;
 
 typedef struct {
-    const Plan *plan;
-    Node *nodes;
-    bool may_read;
-    Workspace workspace;
+    Draft *draft;
+    Node *nodes; /* for each file */
+    LIST(Pipe) pipes;
+    Indices pipe_files;
+    Block decoded;
 } Ties;
 
-static size_t root_of(Node *nodes, size_t item)
+static size_t root_of(Node *nodes, size_t file)
 {
-    while (nodes[item].parent != item)
-        item = nodes[item].parent = nodes[nodes[item].parent].parent;
-    return item;
+    while (nodes[file].parent != file) {
+        nodes[file].parent = nodes[nodes[file].parent].parent;
+        file = nodes[file].parent;
+    }
+    return file;
 }
 
 static void tie(Node *nodes, size_t a, size_t b)
@@ -31,203 +36,248 @@ static void tie(Node *nodes, size_t a, size_t b)
     nodes[MAX(a, b)].parent = MIN(a, b);
 }
 
-/* A file that cannot be read will be reported when it is converted. */
-static bool find_role(Ties *ties, size_t index, Error *error)
+static Bytes files_of(const Ties *ties, Pipe pipe)
 {
-    const Plan *plan = ties->plan;
-    TreeFile file;
-    Source source = {0};
-    Warnings ignored = {0};
-    Block *room = &ties->workspace.existing;
-    const bool opened = pp_tree_open(&plan->tree, plan->files.items[index].source, &file, error);
-    const bool read = opened && pp_read_sample(pp_tree_read, &file, file.size, room, plan->stop, error) &&
-                      pp_source_open(&source, (Bytes){room->data, (size_t)file.size}, &ignored, error) &&
-                      pp_source_decode(&source, &ties->workspace.decoded, plan->stop, error);
-    ties->nodes[index].role =
-        read && pp_is_placeholder(plan->converter->kernels, &source.pcm) ? IS_PLACEHOLDER : SOUNDS;
-    if (opened)
-        pp_tree_close(&file);
-    pp_source_close(&source);
-    pp_warnings_free(&ignored);
-    return read || !is_fatal(error);
+    return (Bytes){(const uint8_t *)(ties->pipe_files.items + pipe.first), pipe.count * sizeof(size_t)};
 }
 
-typedef bool VoiceVisitor(Ties *ties, const size_t *targets, size_t count, Error *error);
-
-/* A placeholder within a single set does no harm there, since it adds no peak. Only a file that joins different sets
- * has to be read, and most instruments have few. */
-static bool count_sets(Ties *ties, const size_t *targets, size_t count, Error *error)
+/* Ends the pipe whose files have been added since `first`. */
+static bool add_pipe(Ties *ties, size_t first)
 {
-    (void)error;
-    const uint64_t set = pp_kernels_baseline.hash((Bytes){(const uint8_t *)targets, count * sizeof *targets}, 0);
-    for (size_t i = 0; i < count; i++) {
-        Node *node = targets[i] == NOT_FOUND ? NULL : &ties->nodes[targets[i]];
-        if (node && node->role == IN_NO_SET)
-            *node = (Node){node->parent, set, IN_ONE_SET};
-        else if (node && node->set != set)
-            node->role = IN_SEVERAL_SETS;
-    }
-    return true;
+    const Pipe pipe = {first, ties->pipe_files.count - first};
+    return pipe.count == 0 || PUSH(ties->pipes, pipe);
 }
 
-static bool tie_voice(Ties *ties, const size_t *targets, size_t count, Error *error)
+static bool list_pipes_of(Ties *ties, const Instrument *instrument)
 {
-    size_t first = NOT_FOUND;
-    for (size_t i = 0; i < count; i++) {
-        const size_t target = targets[i];
-        if (target == NOT_FOUND)
-            continue;
-        if (ties->may_read && ties->nodes[target].role == IN_SEVERAL_SETS && !find_role(ties, target, error))
-            return false;
-        if (ties->nodes[target].role == IS_PLACEHOLDER)
-            continue;
-        first = first == NOT_FOUND ? target : first;
-        tie(ties->nodes, first, target);
-    }
-    return true;
-}
-
-/* Visits the voices that have more than one file. */
-static bool visit_voices(Ties *ties, VoiceVisitor *visit, Error *error)
-{
-    const Plan *plan = ties->plan;
-    for (size_t k = 0; k < plan->instruments.count; k++) {
-        const Instrument *instrument = &plan->instruments.items[k];
-        const Reference *references = instrument->definition.references.items;
-        const size_t count =
-            item_is_settled(&plan->files.items[instrument->item]) ? 0 : instrument->definition.references.count;
-        for (size_t first = 0, end; first < count; first = end) {
-            for (end = first + 1; end < count && references[end].voice == references[first].voice;)
-                end++;
-            if (references[first].voice != NOT_FOUND && end - first > 1 &&
-                !visit(ties, instrument->targets + first, end - first, error))
+    const Reference *references = instrument->definition.references.items;
+    size_t first = ties->pipe_files.count;
+    for (size_t i = 0; i < instrument->definition.references.count; i++) {
+        if (i > 0 && references[i].voice != references[i - 1].voice) {
+            if (!add_pipe(ties, first))
                 return false;
+            first = ties->pipe_files.count;
+        }
+
+        const size_t target = instrument->targets[i];
+        if (references[i].voice == NOT_FOUND || target == NOT_FOUND)
+            continue;
+        if (file_at(ties->draft, target)->kind == PIPEPREP_KIND_SAMPLE && !PUSH(ties->pipe_files, target))
+            return false;
+    }
+    return add_pipe(ties, first);
+}
+
+static bool list_pipes(Ties *ties, Error *error)
+{
+    const Plan *plan = ties->draft->plan;
+    for (size_t i = 0; i < plan->instruments.count; i++) {
+        const Instrument *instrument = &plan->instruments.items[i];
+        if (!plan->files.items[instrument->item].is_settled && !list_pipes_of(ties, instrument))
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+/* Pipes with the very same files count as one, and a pipe with one file ties nothing. */
+static void find_shared_files(Ties *ties)
+{
+    for (size_t number = 0; number < ties->pipes.count; number++) {
+        const Pipe pipe = ties->pipes.items[number];
+        for (size_t i = 0; pipe.count > 1 && i < pipe.count; i++) {
+            Node *node = &ties->nodes[ties->pipe_files.items[pipe.first + i]];
+            if (node->standing == IN_NO_PIPE) {
+                node->standing = IN_ONE_PIPE;
+                node->first_pipe = number;
+            } else if (!bytes_equal(files_of(ties, ties->pipes.items[node->first_pipe]), files_of(ties, pipe))) {
+                node->standing = IN_SEVERAL_PIPES;
+            }
         }
     }
+}
+
+static bool listen_to(Ties *ties, size_t index, Error *error)
+{
+    const Plan *plan = ties->draft->plan;
+    Bytes content;
+    if (!pp_draft_read_sample(ties->draft, index, &content, error))
+        return false;
+
+    Source source;
+    Warnings ignored = {0};
+    bool ok = pp_source_open(&source, content, &ignored, error);
+    if (ok)
+        ok = pp_source_decode(&source, &ties->decoded, plan->stop, error);
+    if (ok)
+        ties->nodes[index].standing =
+            pp_is_placeholder(plan->converter->kernels, &source.pcm) ? IS_PLACEHOLDER : SOUNDS;
+
+    pp_source_close(&source);
+    pp_warnings_free(&ignored);
+    return ok;
+}
+
+/* A placeholder within a single pipe does no harm there, since it adds no peak. Only a file that joins different pipes
+ * has to be read, and most instruments have few. One that cannot be read will be reported when it is converted. */
+static bool find_placeholders(Ties *ties, Error *error)
+{
+    const Plan *plan = ties->draft->plan;
+    const pipeprep_batch_options *options = plan->options;
+    const bool only_lists_files = options->dry_run && !options->update && options->shard_count <= 1;
+    if (only_lists_files)
+        return true;
+
+    find_shared_files(ties);
+    for (size_t i = 0; i < plan->files.count; i++)
+        if (ties->nodes[i].standing == IN_SEVERAL_PIPES && !listen_to(ties, i, error) && is_fatal(error))
+            return false;
     return true;
+}
+
+/* Drops the placeholders from each pipe, and ties the files that are left. */
+static void tie_pipes(Ties *ties)
+{
+    for (size_t number = 0; number < ties->pipes.count; number++) {
+        Pipe *pipe = &ties->pipes.items[number];
+        size_t *files = ties->pipe_files.items + pipe->first;
+        size_t kept = 0;
+        for (size_t i = 0; i < pipe->count; i++) {
+            if (ties->nodes[files[i]].standing == IS_PLACEHOLDER)
+                continue;
+            files[kept++] = files[i];
+            tie(ties->nodes, files[0], files[i]);
+        }
+        pipe->count = kept;
+    }
 }
 
 static bool tie_folders(const Ties *ties, Error *error)
 {
+    const Plan *plan = ties->draft->plan;
     Map first_in = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < ties->plan->files.count; i++) {
-        const File *item = &ties->plan->files.items[i];
-        if (!item_is_due(item, PIPEPREP_KIND_SAMPLE) || ties->nodes[i].role == IS_PLACEHOLDER)
+    for (size_t i = 0; ok && i < plan->files.count; i++) {
+        const File *file = &plan->files.items[i];
+        if (!file_is_due(file, PIPEPREP_KIND_SAMPLE) || ties->nodes[i].standing == IS_PLACEHOLDER)
             continue;
-        const size_t first = pp_map_get(&first_in, pp_path_folder(item->absolute));
+
+        const Bytes folder = pp_path_folder(file->absolute);
+        const size_t first = pp_map_get(&first_in, folder);
         if (first != NOT_FOUND)
             tie(ties->nodes, first, i);
-        else
-            ok = pp_map_put(&first_in, pp_path_folder(item->absolute), i) || FAIL_MEMORY(error);
+        else if (!pp_map_put(&first_in, folder, i))
+            ok = FAIL_MEMORY(error);
     }
+
     pp_map_free(&first_in);
     return ok;
 }
 
-static bool collect(Groups *groups, const Plan *plan, Node *nodes, Error *error)
+/* Makes a pipe of each loose sample and each placeholder. */
+static bool add_lone_pipes(Ties *ties, Error *error)
 {
+    const Plan *plan = ties->draft->plan;
     for (size_t i = 0; i < plan->files.count; i++) {
-        const size_t root = root_of(nodes, i);
+        const File *file = &plan->files.items[i];
+        const bool is_in_pipe = file->use && ties->nodes[i].standing != IS_PLACEHOLDER;
+        if (file->kind != PIPEPREP_KIND_SAMPLE || is_in_pipe)
+            continue;
+        if (!PUSH(ties->pipe_files, i) || !add_pipe(ties, ties->pipe_files.count - 1))
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+static Group *group_of(const Groups *groups, size_t file)
+{
+    return &groups->list.items[groups->group_of[file]];
+}
+
+/* Makes a group for each root, with the counts of its files and pipes. */
+static bool count_groups(Groups *groups, const Ties *ties, Error *error)
+{
+    const Plan *plan = ties->draft->plan;
+    for (size_t i = 0; i < plan->files.count; i++) {
+        const size_t root = root_of(ties->nodes, i);
         groups->group_of[i] = root == i ? groups->list.count : groups->group_of[root];
         if (root == i && !PUSH(groups->list, (Group){0}))
             return FAIL_MEMORY(error);
-        Group *group = &groups->list.items[groups->group_of[i]];
-        group->first++; /* counts the members, for now */
-        group->bytes += plan->files.items[i].has_output ? plan->files.items[i].bytes : 0;
+
+        group_of(groups, i)->count++;
+        if (plan->files.items[i].has_output)
+            group_of(groups, i)->bytes += plan->files.items[i].bytes;
     }
-    for (size_t i = 0, placed = 0; i < groups->list.count; i++) {
-        const size_t count = groups->list.items[i].first;
-        groups->list.items[i].first = placed;
-        placed += count;
+
+    for (size_t i = 0; i < ties->pipes.count; i++)
+        if (ties->pipes.items[i].count > 0)
+            group_of(groups, ties->pipe_files.items[ties->pipes.items[i].first])->pipe_count++;
+    return true;
+}
+
+/* Gives each group its stretch of `members` and of `pipes`, and counts again while filling them. */
+static void fill_groups(Groups *groups, const Ties *ties)
+{
+    size_t members = 0;
+    size_t pipes = 0;
+    for (size_t i = 0; i < groups->list.count; i++) {
+        const Group counted = groups->list.items[i];
+        groups->list.items[i] = (Group){.first = members, .first_pipe = pipes, .bytes = counted.bytes};
+        members += counted.count;
+        pipes += counted.pipe_count;
     }
-    for (size_t i = 0; i < plan->files.count; i++) {
-        Group *group = &groups->list.items[groups->group_of[i]];
+
+    for (size_t i = 0; i < ties->draft->plan->files.count; i++) {
+        Group *group = group_of(groups, i);
         groups->members[group->first + group->count++] = i;
     }
-    return true;
-}
-
-typedef struct {
-    LIST(Pipe) pipes;
-    Indices files;
-    bool *is_in_pipe;
-} PipeList;
-
-static bool add_pipe(PipeList *list, const Ties *ties, const size_t *targets, size_t count)
-{
-    Pipe pipe = {.first = list->files.count};
-    for (size_t i = 0; i < count; i++) {
-        if (targets[i] == NOT_FOUND || (count > 1 && ties->nodes[targets[i]].role == IS_PLACEHOLDER))
+    for (size_t i = 0; i < ties->pipes.count; i++) {
+        const Pipe pipe = ties->pipes.items[i];
+        if (pipe.count == 0)
             continue;
-        if (!PUSH(list->files, targets[i]))
-            return false;
-        list->is_in_pipe[targets[i]] = true;
-        pipe.count++;
+        Group *group = group_of(groups, ties->pipe_files.items[pipe.first]);
+        groups->pipes[group->first_pipe + group->pipe_count++] = pipe;
     }
-    return pipe.count == 0 || PUSH(list->pipes, pipe);
 }
 
-static bool list_pipes(PipeList *list, const Ties *ties)
+static bool make_groups(Ties *ties, Error *error)
 {
-    const Plan *plan = ties->plan;
-    for (size_t k = 0; k < plan->instruments.count; k++) {
-        const Instrument *instrument = &plan->instruments.items[k];
-        const Reference *references = instrument->definition.references.items;
-        const size_t count =
-            plan->files.items[instrument->item].is_settled ? 0 : instrument->definition.references.count;
-        for (size_t first = 0, end; first < count; first = end) {
-            for (end = first + 1; end < count && references[end].voice == references[first].voice;)
-                end++;
-            if (references[first].voice != NOT_FOUND && !add_pipe(list, ties, instrument->targets + first, end - first))
-                return false;
-        }
-    }
+    Plan *plan = ties->draft->plan;
     for (size_t i = 0; i < plan->files.count; i++)
-        if (plan->files.items[i].kind == PIPEPREP_KIND_SAMPLE && !list->is_in_pipe[i] && !add_pipe(list, ties, &i, 1))
-            return false;
+        ties->nodes[i].parent = i;
+
+    if (!list_pipes(ties, error))
+        return false;
+    if (!find_placeholders(ties, error))
+        return false;
+    tie_pipes(ties);
+    if (plan->options->scale_by_folder && !tie_folders(ties, error))
+        return false;
+    if (!add_lone_pipes(ties, error))
+        return false;
+
+    Groups *groups = &plan->groups;
+    groups->members = calloc(plan->files.count + 1, sizeof *groups->members);
+    groups->group_of = calloc(plan->files.count + 1, sizeof *groups->group_of);
+    groups->pipes = calloc(ties->pipes.count + 1, sizeof *groups->pipes);
+    if (!groups->members || !groups->group_of || !groups->pipes)
+        return FAIL_MEMORY(error);
+    if (!count_groups(groups, ties, error))
+        return false;
+
+    fill_groups(groups, ties);
     return true;
 }
 
-static bool collect_pipes(Groups *groups, const Ties *ties, Error *error)
+bool pp_tie_groups(Draft *draft, Error *error)
 {
-    PipeList list = {.is_in_pipe = calloc(ties->plan->files.count + 1, sizeof(bool))};
-    const bool listed = list.is_in_pipe && list_pipes(&list, ties);
-    groups->pipe_files = list.files.items;
-    groups->pipes = listed ? calloc(list.pipes.count + 1, sizeof(Pipe)) : NULL;
-    if (groups->pipes) {
-        for (size_t i = 0; i < list.pipes.count; i++)
-            groups->list.items[groups->group_of[list.files.items[list.pipes.items[i].first]]].pipe_count++;
-        for (size_t i = 0, placed = 0; i < groups->list.count; i++) {
-            groups->list.items[i].first_pipe = placed;
-            placed += groups->list.items[i].pipe_count;
-            groups->list.items[i].pipe_count = 0;
-        }
-        for (size_t i = 0; i < list.pipes.count; i++) {
-            Group *group = &groups->list.items[groups->group_of[list.files.items[list.pipes.items[i].first]]];
-            groups->pipes[group->first_pipe + group->pipe_count++] = list.pipes.items[i];
-        }
-    }
-    free(list.pipes.items);
-    free(list.is_in_pipe);
-    return groups->pipes || FAIL_MEMORY(error);
-}
+    Ties ties = {.draft = draft, .nodes = calloc(draft->plan->files.count + 1, sizeof(Node))};
+    if (!ties.nodes)
+        return FAIL_MEMORY(error);
 
-bool pp_tie_groups(Plan *plan, Error *error)
-{
-    const pipeprep_batch_options *options = plan->options;
-    const bool may_read = !options->dry_run || options->shard_count > 1 || options->update;
-    const size_t room = plan->files.count + 1;
-    Groups *groups = &plan->groups;
-    *groups = (Groups){.members = calloc(room, sizeof(size_t)), .group_of = calloc(room, sizeof(size_t))};
-    Ties ties = {.plan = plan, .nodes = calloc(room, sizeof(Node)), .may_read = may_read};
-    bool ok = (groups->members && groups->group_of && ties.nodes) || FAIL_MEMORY(error);
-    for (size_t i = 0; ok && i < plan->files.count; i++)
-        ties.nodes[i].parent = i;
-    ok = ok && visit_voices(&ties, count_sets, error) && visit_voices(&ties, tie_voice, error) &&
-         (!plan->options->scale_by_folder || tie_folders(&ties, error)) && collect(groups, plan, ties.nodes, error) &&
-         collect_pipes(groups, &ties, error);
-    pp_workspace_free(&ties.workspace);
+    const bool ok = make_groups(&ties, error);
+    draft->plan->groups.pipe_files = ties.pipe_files.items;
+    free(ties.pipes.items);
     free(ties.nodes);
+    pp_block_free(&ties.decoded);
     return ok;
 }

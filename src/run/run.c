@@ -23,7 +23,7 @@ bool pp_run_begin(Run *run, pipeprep_batch *batch, const pipeprep_batch_options 
                   Error *error)
 {
     *run = (Run){.batch = batch, .started = pp_now(), .is_halted = ATOMIC_FLAG_INIT};
-    run->plan = (Plan){.options = &run->options, .converter = batch->converter, .stop = &batch->stop};
+    run->plan = (Plan){.options = &run->options, .converter = batch->converter, .stop = &batch->stop, .format = batch->converter->format};
     run->plan.needs_no_groups = !needs_output;
     run->progress.filter = run->filters;
     /* In this order, a cancel that comes in between is not lost. */

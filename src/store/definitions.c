@@ -1,6 +1,7 @@
 #include "store/definitions.h"
 
 #include "base/path.h"
+#include "plan/rewrite.h"
 #include "store/existing.h"
 #include "store/outdated.h"
 
@@ -15,58 +16,34 @@ static bool has_our_settings(const Plan *plan, const File *item, const Tag *tag)
     return tag->settings_hash == pp_settings_hash(&recipe, &ours);
 }
 
-/* Sets `scale` to 0 for a placeholder. Each file is read once: `known` has 0 for those that have not been. */
-static bool scale_on_disk(const Plan *plan, size_t index, bool ours_only, double *known, double *scale, Error *error)
+static bool read_scale(const Plan *plan, size_t index, bool ours_only, Converted *converted, Error *error)
 {
     const File *item = &plan->files.items[index];
-    if (known[index] == 0) {
-        Tag tag;
-        if (!(item->has_output || FAIL(error, PIPEPREP_ERROR_FILE, "it is missing")) ||
-            !pp_existing_tag(plan, item, &tag, error) ||
-            (ours_only && !has_our_settings(plan, item, &tag) &&
-             !FAIL(error, PIPEPREP_ERROR_FILE, "it was made with other settings"))) {
-            error->status = is_fatal(error) ? error->status : PIPEPREP_ERROR_FILE;
-            return FAIL_AT(error, "its sample %s", item->source);
-        }
-        known[index] = tag.flags & TAG_PLACEHOLDER ? -1 : tag.scale;
+    Tag tag;
+    if (!(item->has_output || FAIL(error, PIPEPREP_ERROR_FILE, "it is missing")) ||
+        !pp_existing_tag(plan, item, &tag, error) ||
+        (ours_only && !has_our_settings(plan, item, &tag) &&
+         !FAIL(error, PIPEPREP_ERROR_FILE, "it was made with other settings"))) {
+        error->status = is_fatal(error) ? error->status : PIPEPREP_ERROR_FILE;
+        return FAIL_AT(error, "its sample %s", item->source);
     }
-    *scale = MAX(known[index], 0);
+    *converted = (Converted){.scale = tag.scale, .is_placeholder = tag.flags & TAG_PLACEHOLDER};
     return true;
-}
-
-static bool read_scales(const Plan *plan, const Instrument *instrument, bool ours_only, double *scales, Error *error)
-{
-    const Definition *definition = &instrument->definition;
-    double *known = calloc(plan->files.count, sizeof *known);
-    bool ok = known || FAIL_MEMORY(error);
-    for (size_t i = 0; ok && i < definition->references.count; i++) {
-        const Reference *reference = &definition->references.items[i];
-        double scale = 0;
-        if (reference->voice == NOT_FOUND || instrument->targets[i] == NOT_FOUND)
-            continue;
-        ok = pp_keep_going(plan->stop, error) &&
-             scale_on_disk(plan, instrument->targets[i], ours_only, known, &scale, error);
-        if (ok && scale > 0 && scales[reference->voice] > 0 && scales[reference->voice] != scale)
-            ok = FAIL(error, PIPEPREP_ERROR_FILE, "line %u: this pipe's converted files do not share one scale",
-                      reference->place.line);
-        scales[reference->voice] = scale > 0 ? scale : scales[reference->voice];
-    }
-    for (size_t voice = 0; voice < definition->voice_count; voice++)
-        scales[voice] = scales[voice] > 0 ? scales[voice] : 1;
-    free(known);
-    return ok;
 }
 
 bool pp_instrument_text(const Plan *plan, const Instrument *instrument, bool ours_only, InstrumentText *text,
                         Error *error)
 {
     *text = (InstrumentText){0};
-    double *scales = calloc(instrument->definition.voice_count + 1, sizeof *scales);
-    const bool ok =
-        (scales || FAIL_MEMORY(error)) && read_scales(plan, instrument, ours_only, scales, error) &&
-        pp_definition_rewrite(&instrument->definition, scales, instrument->paths, &text->definition, error) &&
-        pp_definition_rewrite(&instrument->settings, scales, NULL, &text->settings, error);
-    free(scales);
+    Converted *converted = calloc(plan->files.count, sizeof *converted);
+    bool ok = converted || FAIL_MEMORY(error);
+    for (size_t i = 0; ok && i < instrument->samples.count; i++)
+        ok = pp_keep_going(plan->stop, error) &&
+             read_scale(plan, instrument->samples.items[i], ours_only, &converted[instrument->samples.items[i]], error);
+    ok = ok && pp_rewrite(plan, instrument, instrument->item, converted, &text->definition, error) &&
+         (instrument->settings_item == NOT_FOUND ||
+          pp_rewrite(plan, instrument, instrument->settings_item, converted, &text->settings, error));
+    free(converted);
     return ok;
 }
 

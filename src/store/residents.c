@@ -50,7 +50,7 @@ static bool search_folder(Search *search, const char *folder, bool descends)
     bool ok = pp_list_folder(folder, &search->arena, &names, search->error) || !is_fatal(search->error);
     for (size_t i = 0; ok && i < names.count; i++) {
         const char *name = names.items[i];
-        const bool is_definition = pp_path_has_extension(name, DEFINITION_EXTENSIONS);
+        const bool is_definition = pp_path_has_extension(name, ".organ .sfz");
         if (name[0] == '.' || (!is_definition && (!descends || pp_path_has_extension(name, SAMPLE_EXTENSIONS))))
             continue;
         const char *path = pp_arena_format(&search->arena, "%s/%s", folder[1] ? folder : "", name);

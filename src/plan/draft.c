@@ -1,0 +1,210 @@
+#include "plan/draft.h"
+
+#include "audio/decode.h"
+#include "base/path.h"
+#include "os/paths.h"
+
+void pp_draft_free(Draft *draft)
+{
+    free(draft->homes.items);
+    pp_map_free(&draft->by_home);
+    free(draft->packages.items);
+    pp_block_free(&draft->room);
+}
+
+/* A relative path is usually the end of its absolute one, and then needs no copy. */
+static const char *keep_source(Plan *plan, const char *source, const char *absolute)
+{
+    const size_t length = strlen(absolute);
+    const char *ending = absolute + length - MIN(strlen(source), length);
+    return strcmp(ending, source) == 0 ? ending : pp_arena_copy(&plan->arena, bytes_of(source));
+}
+
+static bool add_new_file(Plan *plan, const char *source, Bytes absolute, pipeprep_kind kind, Error *error)
+{
+    if (plan->files.count == PIPEPREP_MAX_FILES)
+        return FAIL_USAGE(error, "more files than the limit of %d", PIPEPREP_MAX_FILES);
+
+    const FileInfo info = pp_tree_info(&plan->tree, source);
+    File file = {.absolute = pp_arena_copy(&plan->arena, absolute),
+                 .bytes = info.kind == FILE_REGULAR ? info.size : 0,
+                 .id = info.id,
+                 .kind = kind,
+                 .player = plan->converter->player,
+                 .has_output = true,
+                 .is_missing = info.kind == FILE_MISSING};
+    if (!file.absolute)
+        return FAIL_MEMORY(error);
+
+    file.layout = file.absolute;
+    file.source = keep_source(plan, source, file.absolute);
+    if (!file.source || !PUSH(plan->files, file))
+        return FAIL_MEMORY(error);
+    if (!pp_map_put(&plan->by_absolute, bytes_of(file.absolute), plan->files.count - 1))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+bool pp_draft_add(Draft *draft, const char *source, pipeprep_kind kind, size_t *index, Error *error)
+{
+    Plan *plan = draft->plan;
+    if (!pp_keep_going(plan->stop, error))
+        return false;
+
+    Buffer absolute = {0};
+    bool ok = pp_absolute_path(source, buffer_text(&plan->current_folder), &absolute, error);
+    *index = pp_map_get(&plan->by_absolute, buffer_bytes(&absolute));
+    if (ok && *index == NOT_FOUND) {
+        *index = plan->files.count;
+        ok = add_new_file(plan, source, buffer_bytes(&absolute), kind, error);
+    }
+
+    pp_buffer_free(&absolute);
+    return ok;
+}
+
+bool pp_draft_add_unwritten(Draft *draft, const char *source, const char *warning, size_t *index, Error *error)
+{
+    const size_t next = draft->plan->files.count;
+    if (!pp_draft_add(draft, source, PIPEPREP_KIND_OTHER, index, error))
+        return false;
+    if (*index != next)
+        return true;
+
+    File *file = file_at(draft, *index);
+    pp_leave_out(file);
+    if (warning)
+        pp_warn(&file->warnings, "%s", warning);
+    return true;
+}
+
+bool pp_draft_add_failed(Draft *draft, const char *source, pipeprep_kind kind, const Error *cause, Error *error)
+{
+    if (is_fatal(cause)) {
+        *error = *cause;
+        return false;
+    }
+
+    size_t index;
+    if (!pp_draft_add(draft, source, kind, &index, error))
+        return false;
+    file_at(draft, index)->has_output = false;
+    pp_reject(file_at(draft, index), cause);
+    return true;
+}
+
+bool pp_draft_add_package(Draft *draft, const char *source, size_t *index, Error *error)
+{
+    if (!pp_draft_add_unwritten(draft, source, NULL, index, error))
+        return false;
+
+    File *file = file_at(draft, *index);
+    if (pp_draft_package_of(draft, file->absolute) == *index)
+        return true;
+    if (!pp_tree_mount(&draft->plan->tree, file->source, error))
+        return false;
+    if (!PUSH(draft->packages, *index))
+        return FAIL_MEMORY(error);
+
+    if (!file_has_failed(file))
+        pp_leave_out(file);
+    return true;
+}
+
+size_t pp_draft_package_of(const Draft *draft, const char *absolute)
+{
+    for (size_t i = 0; i < draft->packages.count; i++)
+        if (pp_path_below(absolute, bytes_of(file_at(draft, draft->packages.items[i])->absolute)))
+            return draft->packages.items[i];
+    return NOT_FOUND;
+}
+
+bool pp_draft_widen_base(Draft *draft, Bytes folder, Error *error)
+{
+    const Bytes base = draft->base;
+    if (!base.data) {
+        draft->base = folder;
+        return true;
+    }
+
+    /* Each folder is the start of a whole path, which ends in a NUL. */
+    const bool shares_root =
+        bytes_equal(pp_path_root((const char *)base.data), pp_path_root((const char *)folder.data));
+    if (shares_root)
+        draft->base = pp_path_common(base, folder);
+    else if (draft->plan->options->output)
+        return FAIL_USAGE(error, "%.*s and %.*s are on different drives; convert them in separate runs", (int)base.size,
+                          (const char *)base.data, (int)folder.size, (const char *)folder.data);
+    return true;
+}
+
+bool pp_draft_add_home(Draft *draft, Bytes folder, Player player, Error *error)
+{
+    const size_t known = pp_map_get(&draft->by_home, folder);
+    if (known != NOT_FOUND) {
+        /* An organ wins, so that the order of the definitions does not matter. */
+        if (player == PLAYER_GRANDORGUE)
+            draft->homes.items[known].player = player;
+        return true;
+    }
+
+    if (!PUSH(draft->homes, (Home){.folder = folder, .player = player}))
+        return FAIL_MEMORY(error);
+    if (!pp_map_put(&draft->by_home, folder, draft->homes.count - 1))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+Home *pp_draft_home_of(const Draft *draft, Bytes path)
+{
+    for (Bytes folder = pp_path_parent(path); folder.size < path.size; folder = pp_path_parent(path)) {
+        const size_t index = pp_map_get(&draft->by_home, folder);
+        if (index != NOT_FOUND)
+            return &draft->homes.items[index];
+        path = folder;
+    }
+    return NULL;
+}
+
+const char *pp_draft_absolute(Draft *draft, const char *path)
+{
+    Plan *plan = draft->plan;
+    Buffer absolute = {0};
+    Error error;
+    if (!pp_absolute_path(path, buffer_text(&plan->current_folder), &absolute, &error))
+        absolute.failed = true;
+    return pp_arena_adopt(&plan->arena, &absolute);
+}
+
+bool pp_draft_read_sample(Draft *draft, size_t index, Bytes *content, Error *error)
+{
+    const Plan *plan = draft->plan;
+    TreeFile file;
+    if (!pp_tree_open(&plan->tree, file_at(draft, index)->source, &file, error))
+        return false;
+
+    const bool ok = pp_read_sample(pp_tree_read, &file, file.size, &draft->room, plan->stop, error);
+    *content = (Bytes){draft->room.data, (size_t)file.size};
+    pp_tree_close(&file);
+    return ok;
+}
+
+static void settle(File *file, pipeprep_outcome outcome, pipeprep_status status, char *message)
+{
+    free(file->message);
+    file->message = message;
+    file->outcome = outcome;
+    file->status = status;
+    file->is_settled = true;
+}
+
+void pp_leave_out(File *file)
+{
+    file->has_output = false;
+    settle(file, PIPEPREP_SKIPPED, PIPEPREP_OK, NULL);
+}
+
+void pp_reject(File *file, const Error *cause)
+{
+    settle(file, PIPEPREP_FAILED, cause->status, pp_describe_fault(file, cause));
+}

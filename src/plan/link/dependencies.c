@@ -1,0 +1,194 @@
+#include "plan/link/dependencies.h"
+
+#include "base/path.h"
+#include "base/text.h"
+#include "files/package_id.h"
+#include "instrument/organ_index.h"
+
+enum { LARGEST_INDEX = 1 << 20 };
+
+typedef struct KnownId {
+    const char *path;
+    PackageId id; /* empty if the file cannot be read */
+} KnownId;
+
+bool pp_is_index_name(const char *path)
+{
+    return pp_equal_folded(bytes_of(pp_path_name(path)), ORGAN_INDEX_NAME);
+}
+
+/* An index that is missing or not understood comes out empty, since the organ may well play without it. */
+static bool read_index(const Tree *tree, const char *path, OrganIndex *index, Error *error)
+{
+    *index = (OrganIndex){0};
+    Buffer raw = {0};
+    bool is_read = pp_tree_read_all(tree, path, LARGEST_INDEX, &raw, error);
+    if (is_read)
+        is_read = pp_organ_index_parse(index, buffer_bytes(&raw), error);
+    pp_buffer_free(&raw);
+    if (is_read)
+        return true;
+
+    pp_organ_index_free(index);
+    *index = (OrganIndex){0};
+    return !is_fatal(error);
+}
+
+static bool read_index_of(Plan *plan, const Tree *tree, const char *package, OrganIndex *index, Error *error)
+{
+    *index = (OrganIndex){0};
+    const char *path = pp_arena_format(&plan->arena, "%s/" ORGAN_INDEX_NAME, package);
+    if (!path)
+        return FAIL_MEMORY(error);
+    return read_index(tree, path, index, error);
+}
+
+/* `path` must last as long as the finder. */
+static bool has_id(DependencyFinder *finder, const char *path, const char *id, bool *matches, Error *error)
+{
+    size_t at = 0;
+    while (at < finder->ids.count && strcmp(finder->ids.items[at].path, path) != 0)
+        at++;
+
+    if (at == finder->ids.count) {
+        KnownId known = {.path = path};
+        if (!pp_package_id(path, finder->draft->plan->stop, &known.id, error) && is_fatal(error))
+            return false;
+        if (!PUSH(finder->ids, known))
+            return FAIL_MEMORY(error);
+    }
+
+    *matches = *id && pp_package_id_is(&finder->ids.items[at].id, id);
+    return true;
+}
+
+static bool find_among_mounted(DependencyFinder *finder, size_t package, const Dependency *wanted, size_t *found,
+                               Error *error)
+{
+    const Draft *draft = finder->draft;
+    for (size_t i = 0; i < draft->packages.count && *found == NOT_FOUND; i++) {
+        const size_t candidate = draft->packages.items[i];
+        bool matches = false;
+        if (candidate != package && !has_id(finder, file_at(draft, candidate)->source, wanted->id, &matches, error))
+            return false;
+        if (matches)
+            *found = candidate;
+    }
+    return true;
+}
+
+/* A folder may hold many gigabytes of packages, so only those with a likely name or title are hashed. */
+static bool is_likely(Plan *plan, const char *path, const Dependency *wanted, bool *likely, Error *error)
+{
+    *likely = strstr(pp_path_name(path), wanted->id) != NULL;
+    if (*likely)
+        return true;
+
+    Tree tree = {0};
+    if (!pp_tree_mount(&tree, path, error)) {
+        pp_tree_free(&tree);
+        return !is_fatal(error);
+    }
+
+    OrganIndex index;
+    const bool ok = read_index_of(plan, &tree, path, &index, error);
+    *likely = index.title && strcmp(index.title, wanted->title) == 0;
+    pp_organ_index_free(&index);
+    pp_tree_free(&tree);
+    return ok;
+}
+
+static bool try_neighbour(DependencyFinder *finder, const char *folder, const char *name, const Dependency *wanted,
+                          size_t *found, Error *error)
+{
+    Plan *plan = finder->draft->plan;
+    Buffer joined = {0};
+    pp_append_text(&joined, folder);
+    pp_path_push(&joined, bytes_of(name));
+    const char *path = pp_arena_adopt(&plan->arena, &joined);
+    if (!path)
+        return FAIL_MEMORY(error);
+
+    bool matches;
+    if (!is_likely(plan, path, wanted, &matches, error))
+        return false;
+    if (matches && !has_id(finder, path, wanted->id, &matches, error))
+        return false;
+    if (!matches || pp_draft_add_package(finder->draft, path, found, error))
+        return true;
+
+    *found = NOT_FOUND;
+    return !is_fatal(error);
+}
+
+static bool find_beside(DependencyFinder *finder, size_t package, const Dependency *wanted, size_t *found, Error *error)
+{
+    Plan *plan = finder->draft->plan;
+    const char *source = file_at(finder->draft, package)->source;
+    const char *folder = pp_arena_copy(&plan->arena, pp_path_folder(source));
+    if (!folder)
+        return FAIL_MEMORY(error);
+
+    Strings names = {0};
+    bool ok = pp_list_folder(folder, &plan->arena, &names, error) || !is_fatal(error);
+    for (size_t i = 0; ok && i < names.count && *found == NOT_FOUND; i++) {
+        const char *name = names.items[i];
+        if (pp_path_has_extension(name, ".orgue") && strcmp(name, pp_path_name(source)) != 0)
+            ok = try_neighbour(finder, folder, name, wanted, found, error);
+    }
+
+    free(names.items);
+    return ok;
+}
+
+static bool find_dependency(DependencyFinder *finder, size_t package, const Dependency *wanted,
+                            Dependencies *dependencies, Error *error)
+{
+    size_t found = NOT_FOUND;
+    if (!find_among_mounted(finder, package, wanted, &found, error))
+        return false;
+    if (found == NOT_FOUND && !find_beside(finder, package, wanted, &found, error))
+        return false;
+    if (found != NOT_FOUND && !PUSH(dependencies->found, found))
+        return FAIL_MEMORY(error);
+    if (found != NOT_FOUND || dependencies->missing)
+        return true;
+
+    Arena *arena = &finder->draft->plan->arena;
+    dependencies->missing = pp_arena_format(arena, "'%.100s' (PackageID %.40s)", wanted->title, wanted->id);
+    if (!dependencies->missing)
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+bool pp_find_dependencies(DependencyFinder *finder, size_t package, Dependencies *dependencies, Error *error)
+{
+    Plan *plan = finder->draft->plan;
+    OrganIndex index;
+    bool ok = read_index_of(plan, &plan->tree, plan->files.items[package].source, &index, error);
+    for (size_t i = 0; ok && i < index.dependencies.count; i++)
+        ok = find_dependency(finder, package, &index.dependencies.items[i], dependencies, error);
+
+    pp_organ_index_free(&index);
+    return ok;
+}
+
+bool pp_take_title(Draft *draft, const char *path, Error *error)
+{
+    Plan *plan = draft->plan;
+    if (plan->title)
+        return true;
+
+    OrganIndex index;
+    if (!read_index(&plan->tree, path, &index, error))
+        return false;
+
+    const bool has_title = index.title && *index.title && index.organs.count > 0;
+    if (has_title)
+        plan->title = pp_arena_copy(&plan->arena, bytes_of(index.title));
+    pp_organ_index_free(&index);
+
+    if (has_title && !plan->title)
+        return FAIL_MEMORY(error);
+    return true;
+}

@@ -1,0 +1,173 @@
+#include "plan/link/instruments.h"
+
+#include "base/path.h"
+#include "instrument/formats.h"
+#include "plan/gather.h"
+#include "plan/link/includes.h"
+#include "plan/link/linker.h"
+#include "plan/link/settings.h"
+#include "plan/link/uses.h"
+
+static bool list_instruments(Plan *plan, Error *error)
+{
+    for (size_t i = 0; i < plan->files.count; i++) {
+        if (!file_is_due(&plan->files.items[i], PIPEPREP_KIND_DEFINITION))
+            continue;
+        if (!PUSH(plan->instruments, (Instrument){.item = i, .settings_item = NOT_FOUND /* LEGACY */}))
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+static bool parse_text(Includes *includes, Instrument *instrument, Bytes raw, Error *error)
+{
+    Definition *definition = &instrument->definition;
+    const Locator *locator = includes->locator;
+    const char *source = file_at(locator->draft, instrument->item)->source;
+    Surroundings surroundings = {.includer = {pp_read_include, includes}};
+    const bool is_parsed = pp_definition_parse(definition, locator->format, raw, source, &surroundings, error);
+    if (!definition->lacks_variable || (!is_parsed && is_fatal(error)))
+        return is_parsed;
+
+    /* An ARIA bank may define what is lacking. */
+    Bank bank = {0};
+    Error bank_error;
+    bool ok = is_parsed;
+    if (!pp_read_banks(includes, &bank, &bank_error)) {
+        *error = bank_error;
+        ok = false;
+    } else if (bank.variables.count > 0) {
+        surroundings.bank = &bank;
+        pp_definition_free(definition);
+        ok = pp_definition_parse(definition, locator->format, raw, source, &surroundings, error);
+    }
+
+    pp_bank_free(&bank);
+    return ok;
+}
+
+static bool parse(Includes *includes, Instrument *instrument, Error *error)
+{
+    Draft *draft = includes->locator->draft;
+    if (!pp_locator_enter(includes->locator, instrument->item, error))
+        return false;
+
+    Buffer raw = {0};
+    const char *source = file_at(draft, instrument->item)->source;
+    bool is_parsed = pp_tree_read_all(&draft->plan->tree, source, LARGEST_DEFINITION, &raw, error);
+    if (is_parsed)
+        is_parsed = parse_text(includes, instrument, buffer_bytes(&raw), error);
+    pp_buffer_free(&raw);
+
+    if (is_parsed)
+        return true;
+    if (is_fatal(error))
+        return false;
+    pp_reject(file_at(draft, instrument->item), error);
+    return true;
+}
+
+static bool pass_on_warnings(const Draft *draft, const Instrument *instrument, Error *error)
+{
+    File *file = file_at(draft, instrument->item);
+    const Warnings *warnings = &instrument->definition.warnings;
+    for (size_t i = 0; !file->is_settled && i < warnings->lines.count; i++)
+        pp_warn(&file->warnings, "%s", warnings->lines.items[i]);
+    return warnings_ok(warnings, error);
+}
+
+/* Each step is over for every definition before the next starts, so that their order does not matter. */
+static bool load_instruments(Includes *includes, Error *error)
+{
+    Draft *draft = includes->locator->draft;
+    Instrument *instruments = draft->plan->instruments.items;
+    const size_t count = draft->plan->instruments.count;
+
+    for (size_t i = 0; i < count; i++)
+        if (!parse(includes, &instruments[i], error))
+            return false;
+    for (size_t i = 0; i < count; i++)
+        if (!pp_drop_if_fragment(includes, &instruments[i], error))
+            return false;
+    for (size_t i = 0; i < count; i++)
+        if (!pass_on_warnings(draft, &instruments[i], error))
+            return false;
+    for (size_t i = 0; i < count; i++)
+        if (!pp_link_instrument(includes->locator, &instruments[i], error))
+            return false;
+
+    if (!pp_attach_settings(draft, error))
+        return false;
+    return pp_decide_uses(draft, error);
+}
+
+/* If a definition is not understood, any audio around it may be its own, up to the top of the input that holds it. */
+static bool mark_broken_homes(Draft *draft, Error *error)
+{
+    const Plan *plan = draft->plan;
+    for (size_t i = 0; i < plan->instruments.count; i++) {
+        const File *definition = file_at(draft, plan->instruments.items[i].item);
+        if (!file_has_failed(definition))
+            continue;
+        if (!pp_draft_add_home(draft, pp_path_folder(definition->layout), pp_player_of_definition(definition->source),
+                               error))
+            return false;
+    }
+
+    for (size_t i = 0; i < plan->instruments.count; i++) {
+        const File *definition = file_at(draft, plan->instruments.items[i].item);
+        if (!file_has_failed(definition))
+            continue;
+        for (Home *home = pp_draft_home_of(draft, bytes_of(definition->layout)); home;
+             home = pp_draft_home_of(draft, home->folder))
+            home->is_broken = true;
+    }
+    return true;
+}
+
+/* Audio that no definition names, such as a reverb's impulse, has no gain that could take up a scale. */
+static void settle_unnamed_file(const Draft *draft, File *file)
+{
+    const Plan *plan = draft->plan;
+    const bool is_audio = pp_is_audio_name(file->source);
+    const bool would_convert = file->kind == PIPEPREP_KIND_SAMPLE;
+    const Home *home = is_audio || would_convert ? pp_draft_home_of(draft, bytes_of(file->layout)) : NULL;
+    if (!home)
+        return;
+
+    if (!plan->converter->player_is_fixed)
+        file->player = home->player;
+    if (home->is_broken) {
+        pp_leave_out(file);
+    } else if (!plan->needs_no_groups) {
+        file->kind = PIPEPREP_KIND_OTHER;
+        file->is_unnamed_audio = is_audio;
+    }
+}
+
+bool pp_plan_instruments(Draft *draft, Error *error)
+{
+    Plan *plan = draft->plan;
+    if (!list_instruments(plan, error))
+        return false;
+    if (plan->instruments.count == 0)
+        return true;
+
+    const size_t given_base = draft->base.size;
+    Locator locator = {.draft = draft};
+    Includes includes = {.locator = &locator};
+    const bool is_loaded = load_instruments(&includes, error);
+    pp_includes_free(&includes);
+    pp_locator_free(&locator);
+    if (!is_loaded || !mark_broken_homes(draft, error))
+        return false;
+
+    for (size_t i = 0; i < plan->files.count; i++) {
+        File *file = file_at(draft, i);
+        if (!file->is_settled && !file->use)
+            settle_unnamed_file(draft, file);
+    }
+
+    const bool has_widened = draft->base.size != given_base && !plan->options->base;
+    return !has_widened || pp_gather_licences(draft, draft->base, error);
+}

@@ -1,0 +1,9 @@
+/* Reads the plan's definitions, adds the files that they name, and decides what becomes of each of those. */
+#ifndef PP_PLAN_LINK_INSTRUMENTS_H
+#define PP_PLAN_LINK_INSTRUMENTS_H
+
+#include "plan/draft.h"
+
+bool pp_plan_instruments(Draft *draft, Error *error);
+
+#endif

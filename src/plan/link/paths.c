@@ -1,0 +1,125 @@
+#include "plan/link/paths.h"
+
+#include "base/path.h"
+#include "base/text.h"
+#include "instrument/format.h"
+#include "os/paths.h"
+#include "plan/naming.h"
+
+typedef struct {
+    Draft *draft;
+    Map folders; /* those in the output folder */
+    Buffer path, place;
+} Speller;
+
+static bool list_output_folders(Speller *speller, Error *error)
+{
+    const Plan *plan = speller->draft->plan;
+    for (size_t i = 0; i < plan->files.count; i++) {
+        const char *relative = plan->files.items[i].relative;
+        for (Bytes folder = pp_path_folder(relative ? relative : ""); folder.size; folder = pp_path_parent(folder)) {
+            if (pp_map_get(&speller->folders, folder) != NOT_FOUND)
+                break;
+            if (!pp_map_put(&speller->folders, folder, 0))
+                return FAIL_MEMORY(error);
+        }
+    }
+    return true;
+}
+
+/* Follows the path as the player will. It can only step back out of a folder that the output has. */
+static bool leads_to(Speller *speller, const File *definition, const File *target)
+{
+    Buffer *place = &speller->place;
+    pp_buffer_truncate(place, 0);
+    pp_append(place, pp_path_folder(definition->relative));
+
+    const char *rest = buffer_text(&speller->path);
+    for (Bytes part; pp_path_next_spelled(&rest, &part);) {
+        if (is_parent_name(part) && pp_map_get(&speller->folders, buffer_bytes(place)) == NOT_FOUND)
+            return false;
+        if (is_parent_name(part))
+            pp_path_pop(place);
+        else if (!is_own_name(part))
+            pp_path_push(place, part);
+    }
+    return strcmp(buffer_text(place), target->relative) == 0;
+}
+
+/* Leaves the path in speller->path. */
+static void spell(Speller *speller, const Instrument *instrument, const Reference *reference, const char *on_disk,
+                  const File *target)
+{
+    const Draft *draft = speller->draft;
+    const File *definition = file_at(draft, instrument->item);
+    const DefinitionFormat *format = instrument->definition.format;
+    const bool is_organ = format->player == PLAYER_GRANDORGUE;
+    Buffer *path = &speller->path;
+    pp_buffer_truncate(path, 0);
+
+    /* In a package GrandOrgue compares the path, as it stands, with each entry's name written with backslashes. */
+    if (is_organ && draft->plan->format == PIPEPREP_FORMAT_ORGUE) {
+        pp_append_route(path, "", target->relative, '\\');
+        return;
+    }
+
+    pp_append_output_name(path, draft, target, on_disk);
+    const bool is_absolute = format->allows_absolute_paths && (pp_path_root(on_disk).size > 0 || on_disk[0] == '\\');
+    if (is_absolute || !leads_to(speller, definition, target)) {
+        pp_buffer_truncate(path, 0);
+        pp_append_route(path, definition->relative, target->relative, is_organ ? '\\' : '/');
+    } else if (format->forgives_case && pp_equal_folded(bytes_of(on_disk), reference->path)) {
+        pp_buffer_truncate(path, 0);
+        pp_append_output_name(path, draft, target, reference->path);
+    }
+}
+
+static bool spell_reference(Speller *speller, Instrument *instrument, size_t number, Error *error)
+{
+    const Reference *reference = &instrument->definition.references.items[number];
+    const size_t target = instrument->targets[number];
+    if (target == NOT_FOUND || !file_at(speller->draft, target)->relative)
+        return true;
+
+    const char *on_disk = instrument->spellings[number] ? instrument->spellings[number] : reference->path;
+    spell(speller, instrument, reference, on_disk, file_at(speller->draft, target));
+    if (speller->path.failed || speller->place.failed)
+        return FAIL_MEMORY(error);
+    if (strcmp(buffer_text(&speller->path), reference->path) == 0)
+        return true;
+
+    instrument->paths[number] = pp_arena_copy(&speller->draft->plan->arena, buffer_bytes(&speller->path));
+    if (!instrument->paths[number])
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+static bool spell_all(Speller *speller, Error *error)
+{
+    const Plan *plan = speller->draft->plan;
+    if (!list_output_folders(speller, error))
+        return false;
+
+    for (size_t i = 0; i < plan->instruments.count; i++) {
+        Instrument *instrument = &plan->instruments.items[i];
+        if (plan->files.items[instrument->item].is_settled)
+            continue;
+        for (size_t number = 0; number < instrument->definition.references.count; number++)
+            if (!spell_reference(speller, instrument, number, error))
+                return false;
+    }
+    return true;
+}
+
+bool pp_spell_paths(Draft *draft, Error *error)
+{
+    if (draft->plan->instruments.count == 0)
+        return true;
+
+    Speller speller = {.draft = draft};
+    const bool ok = spell_all(&speller, error);
+    pp_map_free(&speller.folders);
+    pp_buffer_free(&speller.path);
+    pp_buffer_free(&speller.place);
+    return ok;
+}

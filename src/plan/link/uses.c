@@ -1,0 +1,287 @@
+#include "plan/link/uses.h"
+
+#include "audio/decode.h"
+#include "base/path.h"
+#include "instrument/format.h"
+#include "plan/gather.h"
+#include "plan/link/linker.h"
+
+#include <math.h>
+
+/* What the references to a file add up to. A later value overrides an earlier one. */
+typedef enum {
+    UNNAMED,
+    PICTURED,   /* only as a picture or a document */
+    NEVER_READ, /* only where the player does not load it */
+    PLAYED,     /* by a pipe or a region */
+    COPIED,     /* somewhere no gain could take up its scale, or it is in a format that is not converted */
+} Need;
+
+typedef struct {
+    Draft *draft;
+    Need *needs;        /* for each file */
+    size_t *listed_for; /* for each file, one more than the last instrument that listed it */
+} Uses;
+
+static Need need_of(const Definition *definition, const Reference *reference, const File *file)
+{
+    if (reference->role == ROLE_PICTURE)
+        return PICTURED;
+    if (reference->role == ROLE_RAW_AUDIO)
+        return COPIED;
+    if (definition->format->player != PLAYER_GRANDORGUE && pp_path_has_extension(file->source, LOSSY_EXTENSIONS))
+        return COPIED;
+    return reference->optional ? NEVER_READ : PLAYED;
+}
+
+static bool note_needs(Uses *uses, const Instrument *instrument, Error *error)
+{
+    const Definition *definition = &instrument->definition;
+    for (size_t i = 0; i < definition->references.count; i++) {
+        const Reference *reference = &definition->references.items[i];
+        const size_t target = instrument->targets[i];
+        if (target == NOT_FOUND)
+            continue;
+
+        const Need need = need_of(definition, reference, file_at(uses->draft, target));
+        uses->needs[target] = MAX(uses->needs[target], need);
+        if (need != PICTURED && !pp_use_of(uses->draft, target, reference->place))
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+static bool can_open(Draft *draft, size_t index, Error *error)
+{
+    Bytes content;
+    if (!pp_draft_read_sample(draft, index, &content, error))
+        return false;
+
+    Source source;
+    Warnings ignored = {0};
+    const bool ok = pp_source_open(&source, content, &ignored, error);
+    pp_source_close(&source);
+    pp_warnings_free(&ignored);
+    return ok;
+}
+
+/* A file that the player never loads must not fail, since that would hold back an instrument that plays. */
+static bool decide_kind(Uses *uses, size_t index, Error *error)
+{
+    File *file = file_at(uses->draft, index);
+    const Need need = uses->needs[index];
+    if (need == UNNAMED || file->is_settled || file->kind == PIPEPREP_KIND_DEFINITION)
+        return true;
+
+    file->kind = need == PLAYED || need == NEVER_READ ? PIPEPREP_KIND_SAMPLE : PIPEPREP_KIND_OTHER;
+    if (need != NEVER_READ || can_open(uses->draft, index, error))
+        return true;
+    if (is_fatal(error))
+        return false;
+
+    file->kind = PIPEPREP_KIND_OTHER;
+    pp_warn(&file->warnings, "not converted, and the player never loads it: %s", error->message);
+    if (pp_tree_info(&uses->draft->plan->tree, file->source).kind != FILE_REGULAR)
+        pp_leave_out(file);
+    return true;
+}
+
+static int compare_loops(const pipeprep_loop *first, const pipeprep_loop *second)
+{
+    return first->start != second->start ? COMPARE(first->start, second->start) : COMPARE(first->end, second->end);
+}
+
+/* The loops stay sorted, so that the order of the definitions does not change the result. */
+static bool add_loop(Loops *loops, pipeprep_loop loop)
+{
+    /* One too many is enough for the conversion to refuse the file. */
+    if (loops->count > PIPEPREP_MAX_LOOPS)
+        return true;
+
+    size_t at = 0;
+    while (at < loops->count && compare_loops(&loops->items[at], &loop) < 0)
+        at++;
+    if (at < loops->count && compare_loops(&loops->items[at], &loop) == 0)
+        return true;
+
+    if (!PUSH(*loops, loop))
+        return false;
+    memmove(&loops->items[at + 1], &loops->items[at], (loops->count - 1 - at) * sizeof loop);
+    loops->items[at] = loop;
+    return true;
+}
+
+static Passage region_passage(const Definition *definition, const Reference *reference)
+{
+    pipeprep_loop loop = {.start = LOOP_POINT_FROM_FILE, .end = LOOP_POINT_FROM_FILE};
+    if (reference->loop_count > 0)
+        loop = definition->loops.items[reference->first_loop];
+
+    const bool needs_loop = reference->must_loop && loop.end == LOOP_POINT_FROM_FILE;
+    return (Passage){.kind = PASSAGE_REGION,
+                     .start = reference->start,
+                     .end = reference->end,
+                     .needs_loop = needs_loop,
+                     .loop_start = needs_loop ? loop.start : LOOP_POINT_FROM_FILE};
+}
+
+static bool add_passages(Usage *usage, const Definition *definition, const Reference *reference, Error *error)
+{
+    _Static_assert(NO_FRAME == FRAME_FROM_FILE, "a position that is not given passes as it is");
+    if (reference->role == ROLE_REGION)
+        return pp_usage_add_passage(usage, region_passage(definition, reference), error);
+
+    Passage release = {
+        .kind = PASSAGE_RELEASE, .start = reference->cue, .end = reference->end, .loop_start = LOOP_POINT_FROM_FILE};
+    if (reference->role == ROLE_RELEASE)
+        return pp_usage_add_passage(usage, release, error);
+
+    const Passage attack = {
+        .kind = PASSAGE_ATTACK, .start = reference->start, .end = FRAME_FROM_FILE, .loop_start = LOOP_POINT_FROM_FILE};
+    if (!pp_usage_add_passage(usage, attack, error))
+        return false;
+
+    release.kind = PASSAGE_LATE_RELEASE;
+    return !reference->loads_release || pp_usage_add_passage(usage, release, error);
+}
+
+/* Only an AIFF's key can move, and its first bytes tell whether the rest is worth reading. */
+static bool may_move_key(const Draft *draft, const File *file, bool *may, Error *error)
+{
+    *may = false;
+    TreeFile opened;
+    if (!pp_tree_open(&draft->plan->tree, file->source, &opened, error))
+        return false;
+
+    uint8_t magic[4] = {0};
+    const bool ok = pp_tree_read(&opened, 0, magic, (size_t)MIN(opened.size, sizeof magic), error);
+    pp_tree_close(&opened);
+    *may = memcmp(magic, "FORM", sizeof magic) == 0;
+    return ok;
+}
+
+/* A file that cannot be read will be reported when it is converted. */
+static bool find_key(Draft *draft, size_t index, Error *error)
+{
+    Use *use = file_at(draft, index)->use;
+    if (use->must_state_key)
+        return true;
+
+    bool may_move;
+    if (!may_move_key(draft, file_at(draft, index), &may_move, error))
+        return !is_fatal(error);
+    if (!may_move)
+        return true;
+
+    Bytes content;
+    if (!pp_draft_read_sample(draft, index, &content, error))
+        return !is_fatal(error);
+    use->must_state_key = pp_root_key_moves(content, &use->key);
+    return true;
+}
+
+static bool add_use(Draft *draft, const Definition *definition, const Reference *reference, size_t target, Error *error)
+{
+    Use *use = file_at(draft, target)->use;
+    use->least_scale = fmax(use->least_scale, definition->voices.items[reference->voice].least_scale);
+    for (size_t i = 0; i < reference->loop_count; i++)
+        if (!add_loop(&use->usage.loops, definition->loops.items[reference->first_loop + i]))
+            return FAIL_MEMORY(error);
+
+    if (!add_passages(&use->usage, definition, reference, error))
+        return false;
+    return !reference->takes_key_from_file || find_key(draft, target, error);
+}
+
+/* Adds the file to the instrument's list, and the instrument to the file's, once. */
+static bool list_target(Uses *uses, size_t instrument_index, size_t target, Error *error)
+{
+    Plan *plan = uses->draft->plan;
+    Instrument *instrument = &plan->instruments.items[instrument_index];
+    File *file = file_at(uses->draft, target);
+    if (uses->listed_for[target] == instrument_index + 1)
+        return true;
+    uses->listed_for[target] = instrument_index + 1;
+
+    /* A file that an organ and an SFZ share gets the organ's filter. */
+    const Player player = instrument->definition.format->player;
+    if (!plan->converter->player_is_fixed && (file->use->instruments.count == 0 || player == PLAYER_GRANDORGUE))
+        file->player = player;
+
+    const bool is_sample = file->kind == PIPEPREP_KIND_SAMPLE || file_has_failed(file);
+    Indices *list = is_sample ? &instrument->samples : &instrument->copied_audio;
+    if (!PUSH(*list, target) || !PUSH(file->use->instruments, instrument_index))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+/* A copied file keeps its level, and so must the other files that share its gain. */
+static void keep_levels_beside_copies(const Draft *draft, Instrument *instrument)
+{
+    Definition *definition = &instrument->definition;
+    for (size_t i = 0; i < definition->references.count; i++) {
+        const Reference *reference = &definition->references.items[i];
+        const size_t target = instrument->targets[i];
+        if (reference->voice == NOT_FOUND || reference->optional || target == NOT_FOUND)
+            continue;
+        if (file_at(draft, target)->kind != PIPEPREP_KIND_SAMPLE)
+            definition->voices.items[reference->voice].least_scale = 1;
+    }
+}
+
+static bool add_uses(Uses *uses, size_t instrument_index, Error *error)
+{
+    Draft *draft = uses->draft;
+    Instrument *instrument = &draft->plan->instruments.items[instrument_index];
+    const Definition *definition = &instrument->definition;
+    keep_levels_beside_copies(draft, instrument);
+
+    for (size_t i = 0; i < definition->references.count; i++) {
+        const Reference *reference = &definition->references.items[i];
+        const size_t target = instrument->targets[i];
+        if (target == NOT_FOUND || reference->role == ROLE_PICTURE)
+            continue;
+
+        const File *file = file_at(draft, target);
+        const bool is_usable = !file->is_settled && file->kind != PIPEPREP_KIND_DEFINITION;
+        if (reference->optional && !is_usable)
+            continue;
+        if (!list_target(uses, instrument_index, target, error))
+            return false;
+        if (file_is_due(file, PIPEPREP_KIND_SAMPLE) && !add_use(draft, definition, reference, target, error))
+            return false;
+    }
+    return true;
+}
+
+static bool is_linked(const Plan *plan, size_t instrument_index)
+{
+    return !plan->files.items[plan->instruments.items[instrument_index].item].is_settled;
+}
+
+static bool decide(Uses *uses, Error *error)
+{
+    const Plan *plan = uses->draft->plan;
+    for (size_t i = 0; i < plan->instruments.count; i++)
+        if (is_linked(plan, i) && !note_needs(uses, &plan->instruments.items[i], error))
+            return false;
+
+    for (size_t i = 0; i < plan->files.count; i++)
+        if (!decide_kind(uses, i, error))
+            return false;
+
+    for (size_t i = 0; i < plan->instruments.count; i++)
+        if (is_linked(plan, i) && !add_uses(uses, i, error))
+            return false;
+    return true;
+}
+
+bool pp_decide_uses(Draft *draft, Error *error)
+{
+    const size_t count = draft->plan->files.count;
+    Uses uses = {.draft = draft, .needs = calloc(count, sizeof(Need)), .listed_for = calloc(count, sizeof(size_t))};
+    const bool ok = uses.needs && uses.listed_for ? decide(&uses, error) : FAIL_MEMORY(error);
+    free(uses.needs);
+    free(uses.listed_for);
+    return ok;
+}
