@@ -29,6 +29,9 @@ if is_windows
   # MinGW's own printf() has the formats of C11 and rounds correctly. GCC calls those formats "gnu_printf".
   add_project_arguments('-D__USE_MINGW_ANSI_STDIO=1', '-D_USE_MATH_DEFINES', '-D_WIN32_WINNT=0x0602', language: 'c')
   printf_dialect = cc.get_id() == 'gcc' ? 'gnu_printf' : 'printf'
+
+  # MinGW's isfinite() sets this off for every double. The other systems still check it.
+  add_project_arguments('-Wno-float-conversion', language: 'c')
 endif
 add_project_arguments('-DPRINTF_DIALECT=' + printf_dialect, language: 'c')
 

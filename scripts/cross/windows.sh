@@ -30,7 +30,7 @@ pkg_config_libdir = '$windows_prefix/lib/pkgconfig'
 skip_sanity_check = true
 
 [built-in options]
-c_args = ['-DFLAC__NO_DLL', '-DZIP_STATIC', '-DUTF8PROC_STATIC']
+c_args = ['-DFLAC__NO_DLL', '-DUTF8PROC_STATIC']
 c_link_args = ['-static', '-L$windows_prefix/lib']
 
 [host_machine]
@@ -39,4 +39,25 @@ cpu_family = 'x86_64'
 cpu = 'x86_64'
 endian = 'little'
 CROSS
+}
+
+stop_wine() {
+    wineserver --kill || true
+    wineserver --wait
+    rm -rf "$WINEPREFIX"
+}
+
+# Starts a Wine of our own, which ends with this script. Its services would hold open any pipe that they inherited, so
+# they are started here, on files, and not by the first test.
+start_wine() {
+    need wine wine64
+    WINEPREFIX=$(mktemp -d)
+    export WINEPREFIX WINEDEBUG=-all LC_ALL=C.UTF-8
+    # No offers to install .NET or a browser, no menu entries, and no debugger that waits after a crash.
+    export WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
+    unset DISPLAY
+
+    trap stop_wine EXIT
+    wineserver --persistent </dev/null >"$WINEPREFIX/log" 2>&1
+    timeout 300 wine wineboot --init </dev/null >>"$WINEPREFIX/log" 2>&1
 }

@@ -9,6 +9,14 @@
 #define WIN32_LEAN_AND_MEAN
 #include <windows.h>
 
+/* Older headers of MinGW lack these. */
+#ifndef ERROR_DIRECTORY_NOT_SUPPORTED
+#define ERROR_DIRECTORY_NOT_SUPPORTED 336
+#endif
+#ifndef ERROR_DISK_QUOTA_EXCEEDED
+#define ERROR_DISK_QUOTA_EXCEEDED 1295
+#endif
+
 enum { SHARE_EVERYTHING = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE };
 
 /* Windows promises that a handle has 32 significant bits, so it fits where other systems keep a descriptor. */
