@@ -76,14 +76,12 @@ build() {
     fi
 }
 
-# run_tests FOLDER [MESON TEST OPTION]...: also totals the single tests, which Meson counts only by program.
-run_tests() {
-    local folder=$1 status=0
-    shift
-    meson test -C "$folder" --no-rebuild --print-errorlogs "$@" || status=$?
-    grep -h '^SKIPPED' "$folder/meson-logs/testlog.txt" || true
+# total_tests LOG...: totals the single tests of cmocka and pytest, which Meson counts only by program.
+total_tests() {
+    grep -h '^SKIPPED' "$@" || true
     awk '/^\[       OK \]/ { passed++ }
         /^\[  ERROR   \]/ { failed++ }
+        /^ [0-9]+ SKIPPED TEST/ { skipped += $1 }
         /^[0-9]+ (passed|failed|skipped).* in [0-9.]+s/ {
             for (i = 2; i <= NF; i++) {
                 if ($i ~ /^passed/) passed += $(i - 1)
@@ -91,6 +89,14 @@ run_tests() {
                 if ($i ~ /^skipped/) skipped += $(i - 1)
             }
         }
-        END { printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped }' "$folder/meson-logs/testlog.txt"
+        END { printf "%d passed, %d failed, %d skipped\n", passed, failed, skipped }' "$@"
+}
+
+# run_tests FOLDER [MESON TEST OPTION]...
+run_tests() {
+    local folder=$1 status=0
+    shift
+    meson test -C "$folder" --no-rebuild --print-errorlogs "$@" || status=$?
+    total_tests "$folder/meson-logs/testlog.txt"
     return $status
 }

@@ -33,16 +33,20 @@ foreach name, unit : unit_tests
   test(name, test_program, suite: 'unit', timeout: 600)
 endforeach
 
-replay = executable(
-  'fuzz-replay',
-  'fuzz/replay.c',
-  'fuzz/targets.c',
-  include_directories: private_include,
-  link_with: internal_library,
-)
+# The fuzz targets keep their files in Linux's memory.
+replay = []
+if host_machine.system() == 'linux'
+  replay = executable(
+    'fuzz-replay',
+    'fuzz/replay.c',
+    'fuzz/targets.c',
+    include_directories: private_include,
+    link_with: internal_library,
+  )
+endif
 example = executable('example-load', 'example/load.c', dependencies: pipeprep_dep)
 
-python = find_program('/usr/bin/python3', 'python3')
+python = find_program(get_option('python'), 'python3')
 environment = {
   'PIPEPREP_BUILD': meson.project_build_root(),
   'PIPEPREP_SANITIZER': get_option('b_sanitize'),

@@ -12,7 +12,8 @@ choose_arm() {
     armhf) triplet=arm-linux-gnueabihf cpu_family=arm ;;
     esac
     sysroot=$(cache_folder "$1" scripts/cross/arm.sh)
-    emulator=("qemu-$cpu_family" -L "$sysroot")
+    # shellcheck disable=SC2034 # for the scripts that source this
+    emulator=$(printf '%q ' "qemu-$cpu_family" -L "$sysroot")
 }
 
 # Downloads the libraries and all that they depend on, and unpacks them without installing them.
@@ -35,6 +36,15 @@ unpack_sysroot() {
     done
 }
 
+# packages_needed_by PROGRAM: the Depends line of a package, from the libraries that the program links.
+packages_needed_by() {
+    local library
+    for library in $("$triplet-objdump" -p "$1" | awk '$1 == "NEEDED" { print $2 }'); do
+        awk -v library="$library" '$1 ".so." $2 == library { $1 = $2 = ""; sub(/^ +/, ""); print; found = 1 }
+            END { exit !found }' "$sysroot/shlibs" || return 1
+    done | sort -u | paste -sd, - | sed 's/,/, /g'
+}
+
 # build_for_arm FOLDER [MESON OPTION]...
 build_for_arm() {
     local folder=$1 libraries
@@ -49,7 +59,7 @@ c = [$(compiler_cache)'$triplet-gcc', '--sysroot=$sysroot']
 ar = '$triplet-ar'
 strip = '$triplet-strip'
 pkgconfig = 'pkg-config'
-exe_wrapper = ['${emulator[0]}', '-L', '$sysroot']
+exe_wrapper = ['qemu-$cpu_family', '-L', '$sysroot']
 
 [properties]
 sys_root = '$sysroot'

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Gets libraries for other systems from the machine's own apt sources, and keeps them outside the checkout.
-# PIPEPREP_CACHE names the folder. Deleting it costs only time.
+# What the builds for other systems share. Their libraries come from the machine's own apt sources, and are kept in a
+# cache outside the checkout. PIPEPREP_CACHE names that folder. Deleting it costs only time.
 
 cache=${PIPEPREP_CACHE:-${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/pipeprep}
 if ! mkdir -p "$cache" 2>/dev/null || [ ! -w "$cache" ]; then
@@ -59,20 +59,6 @@ distribution_sources() {
         "Origin: $(dpkg-vendor --query Vendor)" | sort -u
 }
 
-# wrap_programs BUILD RUNNER...: fills BUILD/wrapped with a script for each program that the command-line tests run.
-wrap_programs() {
-    local folder=$PWD/$1 program wrapper
-    shift
-    rm -rf "$folder/wrapped"
-    find "$folder/src" "$folder/tests" -type f -perm -u+x ! -name '*.dll' ! -name '*.so*' | while read -r program; do
-        wrapper=$folder/wrapped/${program#"$folder/"}
-        wrapper=${wrapper%.exe}
-        mkdir -p "$(dirname "$wrapper")"
-        printf '#!/bin/sh\nexec %s"$@"\n' "$(printf "'%s' " "$@" "$program")" >"$wrapper"
-        chmod +x "$wrapper"
-    done
-}
-
 # The start of a compiler's entry in a cross file. Meson finds ccache by itself only for a native build.
 compiler_cache() {
     if command -v ccache >/dev/null; then
@@ -91,4 +77,33 @@ cross_build() {
         echo "$description" >"$folder/cross.ini"
     fi
     build "$folder" --cross-file "$folder/cross.ini" "$@"
+}
+
+# wrap_programs BUILD COMMAND: fills BUILD/wrapped with a script for each program, which runs it through the command.
+wrap_programs() {
+    local folder=$PWD/$1 program wrapper
+    rm -rf "$folder/wrapped"
+    find "$folder/src" "$folder/tests" -type f -perm -u+x ! -name '*.so*' | while read -r program; do
+        wrapper=$folder/wrapped/${program#"$folder/"}
+        wrapper=${wrapper%.exe}
+        mkdir -p "$(dirname "$wrapper")"
+        printf '#!/usr/bin/env bash\nexec %s %q "$@"\n' "$2" "$program" >"$wrapper"
+        chmod +x "$wrapper"
+    done
+}
+
+# run_cross_tests BUILD EMULATOR COMMAND [PYTEST OPTION]...: pytest itself runs on this machine.
+run_cross_tests() {
+    local folder=$1 name=$2 status=0
+    wrap_programs "$folder" "$3"
+    shift 3
+
+    meson test -C "$folder" --no-rebuild --print-errorlogs --suite unit || status=$?
+    PIPEPREP_BUILD=$PWD/$folder/wrapped PIPEPREP_EMULATOR=$name OPENBLAS_NUM_THREADS=1 \
+        timeout 1800 "$python" -m pytest -q -rsf --tb=short -p no:cacheprovider --numprocesses=auto tests/cli \
+        --ignore tests/cli/test_packaging.py "$@" >"$folder/pytest.log" 2>&1 || status=$?
+
+    [ $status = 0 ] || cat "$folder/pytest.log"
+    total_tests "$folder/meson-logs/testlog.txt" "$folder/pytest.log"
+    return $status
 }

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,16 @@ BUILD = Path(os.environ.get("PIPEPREP_BUILD", ROOT / "build"))
 PROGRAM = str(BUILD / "src" / "cli" / "pipeprep")
 RANK = ROOT / "data" / "rank"
 PLAYERS = ["opendiapason", "grandorgue", "linear", "cubic"]
-LEVELS = ["scalar", "baseline", "avx2", "avx512"]
+LEVELS = ["scalar", "baseline", "avx2", "avx512", "neon"]
 
-unsanitized = pytest.mark.skipif(os.environ.get("PIPEPREP_SANITIZER", "none") != "none",
-                                 reason="a sanitizer has memory of its own")
+# "qemu" or "wine", when PROGRAM is a script that runs a build for another system.
+EMULATOR = os.environ.get("PIPEPREP_EMULATOR")
+IS_SANITIZED = os.environ.get("PIPEPREP_SANITIZER", "none") != "none"
+
+unsanitized = pytest.mark.skipif(IS_SANITIZED or bool(EMULATOR), reason="a sanitizer or emulator has memory of its own")
+native = pytest.mark.skipif(bool(EMULATOR), reason="needs the program to run on this machine itself")
+posix_only = pytest.mark.skipif(EMULATOR == "wine", reason="needs what only POSIX has")
+linux_only = pytest.mark.skipif(EMULATOR == "wine" or sys.platform != "linux", reason="needs what only Linux has")
 
 
 def pipeprep(*arguments, status=0, stdin=b"", **options):

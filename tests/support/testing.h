@@ -13,6 +13,10 @@
 
 #include <cmocka.h>
 
+/* On Windows cmocka's own printing lacks formats such as %zu. */
+#define print_error(...) fprintf(stderr, __VA_ARGS__)
+#define print_message(...) printf(__VA_ARGS__)
+
 #define TEST(name) static void name(void **fixture __attribute__((unused)))
 
 /* cmocka leaves a failed test by longjmp, which analysers cannot see. */
