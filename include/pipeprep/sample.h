@@ -32,6 +32,11 @@ typedef struct pipeprep_sample_info {
 
     const char *const *warnings;
     size_t warning_count;
+
+    /* Release 0.1.0 ends here. */
+
+    double snr_db;        /* as it was converted with; otherwise 0 */
+    uint32_t source_rate; /* of the recording that it was converted from; for a source, its own */
 } pipeprep_sample_info;
 
 /* Audio that the caller has decoded. */

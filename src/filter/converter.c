@@ -128,6 +128,9 @@ void pipeprep_converter_free(Converter *converter)
     for (size_t i = 0; i < converter->designs.count; i++)
         pp_design_free(converter->designs.items[i]);
     free(converter->designs.items);
+    for (size_t i = 0; i < converter->resamplers.count; i++)
+        pp_resampler_free(converter->resamplers.items[i]);
+    free(converter->resamplers.items);
     pp_halvings_free(&converter->halvings);
     free(converter->tap_path);
     pp_taps_free(&converter->custom);
@@ -185,6 +188,33 @@ const Design *pp_converter_design(Converter *converter, Player player, const Ban
     const bool ok = design && (!single || pp_design_add_single(design, error));
     pp_unlock(&converter->lock);
     return ok ? design : NULL;
+}
+
+static const Resampler *find_or_add_resampler(Converter *converter, uint32_t rate, uint32_t new_rate, Error *error)
+{
+    for (size_t i = 0; i < converter->resamplers.count; i++) {
+        const Resampler *made = converter->resamplers.items[i];
+        if (made->rate == rate && made->new_rate == new_rate)
+            return made;
+    }
+
+    Resampler *resampler = pp_resampler_new(converter->kernels, rate, new_rate, error);
+    if (!resampler)
+        return NULL;
+    if (PUSH(converter->resamplers, resampler))
+        return resampler;
+
+    pp_resampler_free(resampler);
+    (void)FAIL_MEMORY(error);
+    return NULL;
+}
+
+const Resampler *pp_converter_resampler(Converter *converter, uint32_t rate, uint32_t new_rate, Error *error)
+{
+    pp_lock(&converter->designing);
+    const Resampler *resampler = find_or_add_resampler(converter, rate, new_rate, error);
+    pp_unlock(&converter->designing);
+    return resampler;
 }
 
 static const Design *default_design(Converter *converter, uint32_t rate, Error *error)

@@ -6,6 +6,7 @@
 #include "filter/halving.h"
 #include "os/input.h"
 #include "os/thread.h"
+#include "resample/resampler.h"
 
 struct pipeprep_converter {
     bool player_is_fixed; /* by the options, so an instrument does not choose its own */
@@ -26,6 +27,7 @@ struct pipeprep_converter {
 
     Lock designing, lock; /* taken in this order; either lets a thread read `designs`, and both change it */
     LIST(Design *) designs;
+    LIST(Resampler *) resamplers; /* guarded by `designing` */
     Halvings halvings; /* for --rate auto */
 };
 
@@ -34,5 +36,8 @@ typedef pipeprep_converter Converter;
 /* Designs each filter once. `single` also prepares it for a lone channel. The result lives as long as the converter. */
 const Design *pp_converter_design(Converter *converter, Player player, const BandLimit *limit, uint32_t rate,
                                   bool single, Error *error);
+
+/* The same for a change of rate. */
+const Resampler *pp_converter_resampler(Converter *converter, uint32_t rate, uint32_t new_rate, Error *error);
 
 #endif

@@ -75,6 +75,17 @@ bool pp_design_add_single(Design *design, Error *error)
            FAIL_MEMORY(error);
 }
 
+size_t pp_design_scratch(const Design *design, bool with_single)
+{
+    const Convolver *convolvers[] = {&design->pair, &design->portable.filter, &design->portable.player,
+                                     &design->quick.filter, &design->quick.player};
+
+    size_t floats = with_single ? pp_convolver_scratch(&design->single) : 0;
+    for (size_t i = 0; i < COUNT_OF(convolvers); i++)
+        floats = MAX(floats, pp_convolver_scratch(convolvers[i]));
+    return floats;
+}
+
 void pp_design_free(Design *design)
 {
     if (!design)

@@ -41,6 +41,9 @@ Design *pp_design_new(const FilterSpec *spec, const Taps *custom, const Kernels 
 /* Prepares `single`, unless that has been done. */
 bool pp_design_add_single(Design *design, Error *error);
 
+/* The floats of scratch space that any of its convolvers needs. `single` must be prepared if it is to count. */
+size_t pp_design_scratch(const Design *design, bool with_single);
+
 void pp_design_free(Design *design);
 
 #endif

@@ -82,7 +82,7 @@ static void hand_over(Run *run, File *item, Sample *sample, const Error *error)
         return;
     }
     item->sample = sample;
-    item->player = sample->player;
+    item->player = sample->tag.settings.player;
     item->scale = sample->info.scale;
     item->frames = (uint32_t)sample->info.frames;
     item->channels = sample->info.channels;
@@ -98,7 +98,7 @@ static void load(void *context, Worker *worker, size_t index, const Bytes *file,
     File *item = &run->plan.files.items[index];
     const Recipe recipe = pp_file_recipe(&run->plan, item);
     hand_over(run, item,
-              file ? pp_sample_convert(&recipe, &worker->workspace, &worker->prepared, *file, item->id, error) : NULL,
+              file ? pp_sample_convert(&recipe, &worker->workspace, &worker->prepared, *file, item->absolute, error) : NULL,
               error);
 }
 

@@ -2,7 +2,7 @@
 #include "base/path.h"
 #include "plan/build.h"
 #include "run/pipeline.h"
-#include "sample/measure.h"
+#include "sample/compare.h"
 #include "store/definitions.h"
 #include "store/existing.h"
 
@@ -31,64 +31,17 @@ static bool check_needs_no_source(Run *run, File *item, Error *error)
            find_fault(run, item, PIPEPREP_STALE, error);
 }
 
-static bool check_current(const Recipe *recipe, const Tag *tag, uint64_t source_hash, Error *error)
-{
-    const Converter *converter = recipe->converter;
-    if (tag->source_hash != source_hash)
-        return FAIL(error, PIPEPREP_ERROR_FILE, "the source has changed since it was converted");
-    if (tag->settings_hash != pp_settings_hash(recipe, tag))
-        return FAIL(error, PIPEPREP_ERROR_FILE, "the definition's loops, or pipeprep's signal path, have changed");
-    if (converter->player_is_fixed && (tag->player != converter->player ||
-                                       (tag->player == PLAYER_CUSTOM && tag->taps_hash != converter->custom_hash)))
-        return FAIL(error, PIPEPREP_ERROR_FILE, "it was made with another filter");
-    return true;
-}
-
-static bool check_measurement(const pipeprep_measurement *measured, Error *error)
-{
-    if (!measured->markers_match)
-        return FAIL_FORMAT(error, "its markers differ from the source's");
-    return measured->error_peak <= LARGEST_ERROR_LSB ||
-           FAIL_FORMAT(error, "it is up to %.1f LSB from the filtered source", measured->error_peak);
-}
-
-static bool measure(Run *run, Worker *worker, File *item, const Recipe *recipe, Source *source, Bytes file,
-                    Source *output, Error *error)
-{
-    if (recipe->player == PLAYER_CUSTOM && recipe->converter->player != PLAYER_CUSTOM) {
-        pp_warn(&item->warnings, "not measured: it was made with custom taps, which --filter must name");
-        return true;
-    }
-    pipeprep_measurement measured;
-    if (!pp_prepare(recipe, &worker->workspace, source, file, &worker->prepared, error))
-        return find_fault(run, item, PIPEPREP_FAILED, error);
-    Block room = {0};
-    const bool ok =
-        pp_source_decode(output, &room, recipe->stop, error) &&
-        pp_measure(recipe, &worker->workspace, source, &worker->prepared, output, item->scale, &measured, error) &&
-        ((item->measurement = malloc(sizeof measured)) || FAIL_MEMORY(error));
-    pp_block_free(&room);
-    if (ok)
-        *item->measurement = measured;
-    return (ok && check_measurement(&measured, error)) || find_fault(run, item, PIPEPREP_DAMAGED, error);
-}
-
 static bool compare_with_source(Run *run, Worker *worker, File *item, Bytes file, Source *output, const Tag *tag,
                                 Error *error)
 {
-    Recipe recipe = pp_file_recipe(&run->plan, item);
-    recipe.limit = tag->limit;
-    Source source;
-    Warnings ignored = {0}; /* these were given when it was converted */
-    bool ok = pp_source_open(&source, file, &ignored, error) || find_fault(run, item, PIPEPREP_STALE, error);
-    if (ok) {
-        const uint64_t hash = pp_source_hash(recipe.converter->kernels, &source, file);
-        ok = (check_current(&recipe, tag, hash, error) || find_fault(run, item, PIPEPREP_STALE, error)) &&
-             measure(run, worker, item, &recipe, &source, file, output, error);
-    }
-    pp_source_close(&source);
-    pp_warnings_free(&ignored);
-    return ok;
+    const Recipe recipe = pp_file_recipe(&run->plan, item);
+    Comparison comparison = {.outcome = PIPEPREP_DAMAGED};
+    const bool ok = pp_source_decode(output, &worker->workspace.unpacked, NULL, error) &&
+                    pp_compare_with_source(&recipe, &worker->workspace, &worker->prepared, file,
+                                           &(Stored){*tag, *output}, &comparison, &item->warnings, error);
+    if (comparison.is_measured && (item->measurement = malloc(sizeof comparison.measurement)))
+        *item->measurement = comparison.measurement;
+    return ok || find_fault(run, item, comparison.outcome, error);
 }
 
 static void verify_sample(void *context, Worker *worker, size_t index, const Bytes *file, Error *error)

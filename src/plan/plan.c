@@ -77,12 +77,8 @@ Player pp_player_of_definition(const char *path)
 
 Recipe pp_file_recipe(const Plan *plan, const File *file)
 {
-    Recipe recipe = pp_default_recipe(plan->converter);
-    recipe.player = file->player;
-    recipe.stop = plan->stop;
-    recipe.extra_loops = file->use ? file->use->usage.loops.items : NULL;   /* LEGACY */
-    recipe.extra_loop_count = file->use ? file->use->usage.loops.count : 0; /* LEGACY */
-    return recipe;
+    const Usage *usage = file->use ? &file->use->usage : NULL;
+    return pp_recipe(plan->converter, file->player, usage, plan->stop);
 }
 
 char *pp_describe_fault(const File *file, const Error *cause)

@@ -2,7 +2,7 @@
 
 #include "audio/decode.h"
 #include "base/path.h"
-#include "sample/prepare.h"
+#include "sample/sections.h"
 
 typedef enum { IN_NO_PIPE, IN_ONE_PIPE, IN_SEVERAL_PIPES, SOUNDS, IS_PLACEHOLDER } Standing;
 
@@ -110,7 +110,7 @@ static bool listen_to(Ties *ties, size_t index, Error *error)
         ok = pp_source_decode(&source, &ties->decoded, plan->stop, error);
     if (ok)
         ties->nodes[index].standing =
-            pp_is_placeholder(plan->converter->kernels, &source.pcm) ? IS_PLACEHOLDER : SOUNDS;
+            pp_is_placeholder(plan->converter->kernels, &source) ? IS_PLACEHOLDER : SOUNDS;
 
     pp_source_close(&source);
     pp_warnings_free(&ignored);

@@ -1,7 +1,7 @@
 /* Plays a converted sample through the interpolator that it was prepared for. */
 #include "os/output.h"
 #include "render/performance.h"
-#include "sample/sample.h"
+#include "sample/save.h"
 
 #include <math.h>
 
@@ -67,12 +67,12 @@ static bool render(const Sample *sample, double semitones, double hold_seconds, 
         return FAIL_USAGE(error, "--hold: %g is not from 0 to %d seconds", hold_seconds, MOST_SECONDS);
     if (!pp_sample_may_write(sample, path, replace, error))
         return false;
-    Voice voice = {.speed = exp2(semitones / 12), .reach = pp_player_reach(sample->player), .stop = &sample->is_cancelled};
+    Voice voice = {.speed = exp2(semitones / 12), .reach = pp_player_reach(sample->tag.settings.player), .stop = &sample->is_cancelled};
     voice.performance = pp_performance(&sample->info, (uint64_t)(hold_seconds * sample->info.rate * voice.speed));
     voice.kernel = malloc((voice.reach * KERNEL_STEPS + 1) * sizeof(double));
     if (!voice.kernel)
         return FAIL_MEMORY(error);
-    pp_player_kernel(sample->player, KERNEL_STEPS, voice.kernel);
+    pp_player_kernel(sample->tag.settings.player, KERNEL_STEPS, voice.kernel);
     OutputFile file;
     const bool ok = pp_output_begin_path(&file, path, false, error) &&
                     pp_output_finish(&file, write_voice(&voice, &file, error), replace, error);

@@ -80,9 +80,9 @@ static void write_sample(const Conversion *conversion, Workspace *workspace, Fil
     Error error;
     OutputFile file;
     prepared->tag.scale = item->scale;
-    pp_warn_if_raised(&prepared->tag, &item->warnings);
+    pp_warn_about_scale(&prepared->tag, item->scale, &item->warnings);
     if (!warnings_ok(&item->warnings, &error) || !pp_output_begin(&file, conversion->folder, item->relative, &error) ||
-        !publish(conversion, item, &file, pp_encode(&recipe, workspace, prepared, (Sink){write_to_file, &file}, &error),
+        !publish(conversion, item, &file, pp_dither_and_write(&recipe, workspace, prepared, item->scale, (Sink){write_to_file, &file}, &error),
                  &error)) {
         pp_run_fail(run, item, &error);
         return;
@@ -199,7 +199,7 @@ static void finish_group(Conversion *conversion, Worker *worker, const Group *gr
         if (item_is_settled(item))
             continue;
         Prepared *prepared = members[i] == last && survey->existing_scale == 0 ? &worker->prepared : survey->held;
-        item->scale = pp_choose_scale(survey->flags, peak, least);
+        item->scale = pp_choose_scale(survey->flags, peak, least, conversion->run->plan.converter->keep_level);
         if (item->scale == survey->existing_scale || !conversion->folder)
             pp_item_settle(item, item->scale == survey->existing_scale ? PIPEPREP_UNCHANGED : PIPEPREP_PLANNED);
         else if (prepared)

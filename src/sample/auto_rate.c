@@ -113,8 +113,8 @@ static bool measure(const Meter *meter, const Convolver *filter, Loss *loss, Err
 
     double energy = 0;
     for (unsigned channel = 0; channel < pcm->channels; channel += 2) {
-        Track track;
-        if (!pp_track_init(&track, filter->kernels, pcm, channel, filter->reach, &meter->workspace->edges, error))
+        Track track = pp_track(filter->kernels, pcm, channel, (Stretch){0, pcm->frames});
+        if (!pp_track_extend(&track, filter->reach, &meter->workspace->edges, error))
             return false;
 
         const Planes lost = {output, track.is_pair ? output + run : NULL};
@@ -123,7 +123,7 @@ static bool measure(const Meter *meter, const Convolver *filter, Loss *loss, Err
                 return false;
 
             const size_t count = MIN(run, pcm->frames - first);
-            pp_convolve(filter, track_signal(&track), (ptrdiff_t)first, count, lost, scratch);
+            pp_convolve(filter, pp_track_signal(&track), (ptrdiff_t)first, count, lost, scratch);
             energy += add_to_cells(meter, cells, lost, first, count);
         }
     }

@@ -8,28 +8,39 @@ enum {
     ORDER = MAX_PREDICTION_ORDER,
     HEARD_REACH = LISTEN_REACH - 32, /* what is left after the player's response */
     HEARD = 2 * HEARD_REACH,
-    NEAR = 224, /* the frames on each side of the point in which a click is looked for */
-    SHORTEST_RUN = 8
+    NEAR = 224 /* the frames on each side of the point in which a click is looked for */
 };
 
 /* The whitening goes no deeper than this, in LSB^2: the noise of 16 bits hides whatever lies below. */
 #define NOISE_FLOOR 0.25
 #define LEAST_CLICK 2.0 /* LSB */
 
+static void read_repeating(const Route *route, ptrdiff_t first, size_t count, Planes to)
+{
+    const ptrdiff_t start = (ptrdiff_t)route->loop.start;
+    const ptrdiff_t length = (ptrdiff_t)route->loop.end + 1 - start;
+
+    for (size_t done = 0; done < count;) {
+        ptrdiff_t within = (first + (ptrdiff_t)done) % length;
+        if (within < 0)
+            within += length;
+
+        const size_t part = MIN(count - done, (size_t)(length - within));
+        route->signal.read(route->signal.context, start + within, part, planes_at(to, (ptrdiff_t)done));
+        done += part;
+    }
+}
+
 static void read_route(const void *context, ptrdiff_t first, size_t count, Planes to)
 {
     const Route *route = context;
-    const ptrdiff_t start = route->loop.start, length = (ptrdiff_t)route->loop.end + 1 - start;
-    if (route->path != PATH_JUMP) {
-        route->signal.read(route->signal.context, start + first + (route->path == PATH_THROUGH_END ? length : 0), count,
-                           to);
+    if (route->path == PATH_JUMP) {
+        read_repeating(route, first, count, to);
         return;
     }
-    for (size_t done = 0, part; done < count; done += part) {
-        const ptrdiff_t within = ((first + (ptrdiff_t)done) % length + length) % length;
-        part = MIN(count - done, (size_t)(length - within));
-        route->signal.read(route->signal.context, start + within, part, planes_at(to, (ptrdiff_t)done));
-    }
+
+    const uint32_t point = route->path == PATH_THROUGH_END ? route->loop.end + 1 : route->loop.start;
+    route->signal.read(route->signal.context, (ptrdiff_t)point + first, count, to);
 }
 
 Signal pp_route_signal(const Route *route)
@@ -45,12 +56,6 @@ static void read_planes(const void *planes, ptrdiff_t first, size_t count, Plane
 Signal pp_planes_signal(const Planes *planes)
 {
     return (Signal){read_planes, planes, NULL};
-}
-
-bool pp_path_is_played(pipeprep_loop loop, Path path, size_t frames)
-{
-    return path == PATH_JUMP ||
-           (path == PATH_THROUGH_START ? loop.start >= SHORTEST_RUN : frames - loop.end > SHORTEST_RUN);
 }
 
 typedef struct {
@@ -80,50 +85,69 @@ static void read_dithered(const void *context, ptrdiff_t first, size_t count, Pl
         add_noise(to.right, (uint32_t)count, *dithering, (uint32_t)first + LISTEN_WINDOW);
 }
 
+/* The frames within `reach` of frame 0, as they come out of the player. */
 static void hear(const Listener *listener, Signal signal, bool is_dithered, size_t reach, float heard[2][HEARD])
 {
     /* A triangle from -1 to 1 has power 1/6; dither and rounding together have 1/4. */
-    const Dithering dithering = {signal, (float)(1 / listener->lsb), is_dithered ? 0 : sqrtf(1.5f) / 65536};
-    pp_convolve(&listener->probe->player, (Signal){read_dithered, &dithering, NULL}, -(ptrdiff_t)reach, 2 * reach,
-                (Planes){heard[0], listener->is_pair ? heard[1] : NULL}, listener->scratch);
+    const float noise = is_dithered ? 0 : sqrtf(1.5f) / 65536;
+    const Dithering dithering = {signal, (float)(1 / listener->lsb), noise};
+    const Signal dithered = {read_dithered, &dithering, NULL};
+
+    const Planes to = {heard[0], listener->is_pair ? heard[1] : NULL};
+    pp_convolve(&listener->probe->player, dithered, -(ptrdiff_t)reach, 2 * reach, to, listener->scratch);
 }
 
 /* The largest prediction error from frame ORDER on. */
 static double largest_surprise(const Listener *listener, const Predictor *predictor, const float *samples, size_t count)
 {
     const Kernels *kernels = listener->design->pair.kernels;
-    float filter[ORDER + 1], errors[HEARD];
+    float filter[ORDER + 1];
     for (size_t k = 0; k <= ORDER; k++)
         filter[k] = (float)predictor->error_filter[k];
+
+    float errors[HEARD];
     kernels->prediction_errors(samples + ORDER, count - ORDER, filter, ORDER, errors);
     return kernels->peak(errors, count - ORDER);
 }
 
 static Predictor fit_predictor(const Kernels *kernels, const float *heard)
 {
-    double tapered[HEARD], lags[ORDER + 1];
+    double tapered[HEARD];
     for (int i = 0; i < HEARD; i++) {
         /* Close to a Hann window, without the cosine. */
-        const double position = (i + 0.5) * (1.0 / HEARD_REACH) - 1, arch = 1 - position * position;
+        const double position = (i + 0.5) * (1.0 / HEARD_REACH) - 1;
+        const double arch = 1 - position * position;
         tapered[i] = heard[i] * arch * arch * (1 - 0.45 * position * position);
     }
+
+    double lags[ORDER + 1];
     for (size_t lag = 0; lag <= ORDER; lag++)
         lags[lag] = kernels->dot(tapered, tapered + lag, HEARD - lag);
+
     lags[0] += NOISE_FLOOR * HEARD;
     return pp_predictor_from_lags(lags, ORDER);
 }
 
-void pp_expect(const Listener *listener, const Route *source, Expectation *expectation)
+static size_t channel_count(const Listener *listener)
 {
-    float window[2][LISTEN_WINDOW], heard[2][HEARD];
-    const Planes first = {window[0], listener->is_pair ? window[1] : NULL}, centre = planes_at(first, LISTEN_REACH);
-    pp_convolve(&listener->probe->filter, pp_route_signal(source), -LISTEN_REACH, LISTEN_WINDOW, first,
-                listener->scratch);
+    return listener->is_pair ? 2 : 1;
+}
+
+void pp_expect(const Listener *listener, Signal source, Expectation *expectation)
+{
+    float window[2][LISTEN_WINDOW];
+    const Planes ideal = {window[0], listener->is_pair ? window[1] : NULL};
+    pp_convolve(&listener->probe->filter, source, -LISTEN_REACH, LISTEN_WINDOW, ideal, listener->scratch);
+
+    float heard[2][HEARD];
+    const Planes centre = planes_at(ideal, LISTEN_REACH);
     hear(listener, pp_planes_signal(&centre), false, HEARD_REACH, heard);
-    for (size_t channel = 0; channel <= listener->is_pair; channel++) {
-        expectation->predictor[channel] = fit_predictor(listener->design->pair.kernels, heard[channel]);
-        expectation->loudest[channel] =
-            fmax(largest_surprise(listener, &expectation->predictor[channel], heard[channel], HEARD), LEAST_CLICK);
+
+    for (size_t channel = 0; channel < channel_count(listener); channel++) {
+        const Predictor predictor = fit_predictor(listener->design->pair.kernels, heard[channel]);
+        const double loudest = largest_surprise(listener, &predictor, heard[channel], HEARD);
+        expectation->predictor[channel] = predictor;
+        expectation->loudest[channel] = fmax(loudest, LEAST_CLICK);
     }
 }
 
@@ -131,10 +155,12 @@ double pp_click_db(const Listener *listener, const Expectation *expectation, Sig
 {
     float heard[2][HEARD];
     hear(listener, played, is_dithered, NEAR, heard);
+
     double worst = 1e-3;
-    for (size_t channel = 0; channel <= listener->is_pair; channel++)
-        worst =
-            fmax(worst, largest_surprise(listener, &expectation->predictor[channel], heard[channel], 2 * (size_t)NEAR) /
-                            expectation->loudest[channel]);
+    for (size_t channel = 0; channel < channel_count(listener); channel++) {
+        const Predictor *predictor = &expectation->predictor[channel];
+        const double surprise = largest_surprise(listener, predictor, heard[channel], 2 * (size_t)NEAR);
+        worst = fmax(worst, surprise / expectation->loudest[channel]);
+    }
     return 20 * log10(worst);
 }

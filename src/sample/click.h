@@ -15,6 +15,7 @@
 
 enum { LISTEN_WINDOW = 2 * LISTEN_REACH };
 
+/* A player can jump from a loop's end to its start, enter the loop, or leave it. */
 typedef enum { PATH_JUMP, PATH_THROUGH_START, PATH_THROUGH_END, PATH_COUNT } Path;
 
 /* A signal as a player meets it. Frame 0 is the first after the jump, the loop's first, or the first after the loop. */
@@ -26,9 +27,6 @@ typedef struct {
 
 Signal pp_route_signal(const Route *route);
 
-/* Whether a player can take the path for long enough to hear it as anything but the file's own start or end. */
-bool pp_path_is_played(pipeprep_loop loop, Path path, size_t frames);
-
 typedef struct {
     const Design *design;
     const Probe *probe;
@@ -37,13 +35,15 @@ typedef struct {
     double lsb; /* the output's step, with full scale 1 */
 } Listener;
 
+/* What a listener expects of each channel, and the largest surprise that the ideal itself holds, in LSB. */
 typedef struct {
     Predictor predictor[2];
-    double loudest[2]; /* in LSB */
+    double loudest[2];
 } Expectation;
 
-/* Both listen within LISTEN_REACH frames of the point. The first filters the source's route to get the ideal. */
-void pp_expect(const Listener *listener, const Route *source, Expectation *expectation);
+/* Both listen within LISTEN_REACH frames of frame 0. The first filters `source`, which is the source along a path, to
+ * get the ideal. The second adds the dither's noise to `played`, unless it has it already. */
+void pp_expect(const Listener *listener, Signal source, Expectation *expectation);
 double pp_click_db(const Listener *listener, const Expectation *expectation, Signal played, bool is_dithered);
 
 /* A signal of the frames in memory around `planes`, which must reach as far as it is read. */

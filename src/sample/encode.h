@@ -1,22 +1,22 @@
-/* The second half of a conversion: choosing the scale, dithering, and the output's bytes. */
+/* The entry points that run/, store/ and job/ use until they have moved to stages.h. */
 #ifndef PP_SAMPLE_ENCODE_H
 #define PP_SAMPLE_ENCODE_H
 
-#include "audio/stream.h"
 #include "sample/prepare.h"
 
-/* The scale for a file whose group peaks at `peak`, and whose player can take up no less than `least`. */
-double pp_choose_scale(uint32_t tag_flags, double peak, double least);
+static inline double pp_choose_scale(uint32_t flags, double peak, double least, bool keep_level)
+{
+    return pp_normalise(&(ScaleGroup){.peak = peak, .least_scale = least},
+                        &(Tag){.flags = flags, .settings.keep_level = keep_level});
+}
 
-/* Says so if --no-normalise could not keep the level. */
-void pp_warn_if_raised(const Tag *tag, Warnings *warnings);
-
-uint64_t pp_encoded_size(const Prepared *prepared);
-
-/* Writes the whole file, in order. prepared->tag has its scale by now. */
-bool pp_encode(const Recipe *recipe, Workspace *workspace, const Prepared *prepared, Sink sink, Error *error);
-
-/* Reads an output's tag, if the file still matches its checksum. */
-bool pp_check_output(const Kernels *kernels, Bytes file, Tag *tag, Error *error);
+static inline bool pp_check_output(const Kernels *kernels, Bytes file, Tag *tag, Error *error)
+{
+    if (!pp_tag_parse_ending(file, tag, NULL, error))
+        return false;
+    const size_t covered = file.size - TAG_CHECKSUM_SIZE;
+    return kernels->hash(bytes_slice(file, 0, covered), 0) == le64(file.data + covered) ||
+           FAIL_FORMAT(error, "the content does not match its checksum");
+}
 
 #endif

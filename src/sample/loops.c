@@ -1,17 +1,23 @@
 /* Straight filtering is exact for a player that runs through a loop point, but not for one that jumps: near the end,
  * the filter has already seen audio that the jump never plays. Filtering the loop as if it repeated has the opposite
- * fault. Which matters depends on how the loop was made, so each loop is listened to, and if it clicks, treatments are
- * tried in turn, the gentlest first, until all three paths are clean. */
+ * fault. Which matters depends on how the loop was made. So each loop is checked for a click on all three paths, and
+ * if it has one, treatments are tried in turn, the gentlest first, until all three are clean. */
 #include "sample/loops.h"
 
 #include <math.h>
 
 #define CLEAN_DB 1.0
 
-/* Levels differ by hundredths of a dB in what they hear, so below this they would all have found a loop clean. */
+/* Instruction sets differ by hundredths of a dB in what they hear, so below this all would find a loop clean. */
 #define PLAINLY_CLEAN_DB 0.7
 
-enum { LONGEST_FADE = 400, MOST_NEIGHBOURS = 8 };
+enum {
+    LONGEST_FADE = 400,
+    MOST_NEIGHBOURS = 8,
+    SHORTEST_RUN = 8 /* a shorter way into or out of a loop is heard only as the file's own start or end */
+};
+
+typedef enum { AT_START, AT_END, POINT_COUNT } Point;
 
 /* What a treatment does at one loop point. */
 typedef enum {
@@ -33,177 +39,277 @@ static const Treatment treatments[] = {
 };
 
 typedef struct {
+    pipeprep_loop in_source, in_output;
     Expectation expected[PATH_COUNT];
     bool is_expected[PATH_COUNT];
-    bool disturbed; /* by a treatment of this loop or one nearby; until then its straight paths are exact */
-    double click_db;
-} LoopState;
+    bool is_disturbed; /* by a treatment of this loop or one nearby; until then its straight paths are exact */
+    double click_db;   /* infinite until the loop has had its turn */
+} Loop;
 
 typedef struct {
     const LoopJob *job;
-    LoopState *states;
-    size_t fade;     /* outside a loop */
-    size_t depth;    /* how far a treatment reaches from its point */
-    Planes window;   /* these three are centred on frame 0 */
-    Planes repeat;   /* the filtered repeat of the loop in hand */
-    Planes saved[2]; /* the audio around its start and its end, before treatment */
+    Loop *loops;
+    size_t loop_count;
+    size_t reach; /* how far the resampler and the filter together carry a frame */
+    size_t fade;  /* outside a loop */
+    size_t depth; /* how far into a loop a treatment reaches */
+
+    /* These are centred on frame 0. */
+    Planes eased;
+    Planes repeat;             /* the loop in hand, filtered as if it repeated */
+    Planes saved[POINT_COUNT]; /* the audio around its points, before treatment */
 } Mender;
 
-static ptrdiff_t point_of(pipeprep_loop loop, bool is_end)
+static ptrdiff_t frame_of(const Loop *loop, Point point)
 {
-    return is_end ? (ptrdiff_t)loop.end + 1 : (ptrdiff_t)loop.start;
+    if (point == AT_END)
+        return (ptrdiff_t)loop->in_output.end + 1;
+    return (ptrdiff_t)loop->in_output.start;
 }
 
-static void filter_route(const Mender *mender, const Convolver *convolver, Route route, size_t reach, Planes centre)
+static Planes audio_at(const Mender *mender, const Loop *loop, Point point)
 {
-    route.signal = track_signal(mender->job->track);
-    pp_convolve(convolver, pp_route_signal(&route), -(ptrdiff_t)reach, 2 * reach, planes_at(centre, -(ptrdiff_t)reach),
-                mender->job->listener.scratch);
+    return planes_at(mender->job->filtered, frame_of(loop, point));
 }
 
-static void probe(const Mender *mender, pipeprep_loop loop, Path path, Planes centre)
+/* Filters LISTEN_REACH frames on each side of the path's point, with the rounding that every instruction set shares. */
+static void filter_portably(const Mender *mender, const Loop *loop, Path path, Planes centre)
 {
-    filter_route(mender, &mender->job->listener.probe->filter, (Route){.loop = loop, .path = path}, LISTEN_REACH,
-                 centre);
+    const Listener *listener = &mender->job->listener;
+    FeedPath source = {.feed = mender->job->feed, .loop = loop->in_source, .path = path, .is_portable = true};
+    pp_convolve(&listener->probe->filter, pp_feed_path_signal(&source), -LISTEN_REACH, LISTEN_WINDOW,
+                planes_at(centre, -LISTEN_REACH), listener->scratch);
 }
 
-static double listen_to_path(const Mender *mender, size_t index, Path path)
+static void filter_repeat(const Mender *mender, const Loop *loop)
+{
+    if (mender->depth > LISTEN_REACH) {
+        const Listener *listener = &mender->job->listener;
+        const ptrdiff_t first = -(ptrdiff_t)mender->depth;
+        FeedPath source = {.feed = mender->job->feed, .loop = loop->in_source, .path = PATH_JUMP};
+        pp_convolve(&listener->design->pair, pp_feed_path_signal(&source), first, 2 * mender->depth,
+                    planes_at(mender->repeat, first), listener->scratch);
+    }
+
+    filter_portably(mender, loop, PATH_JUMP, mender->repeat);
+}
+
+static double listen_to_path(const Mender *mender, Loop *loop, Path path)
 {
     const LoopJob *job = mender->job;
-    const Route route = {pp_planes_signal(&job->filtered), job->loops->items[index], path};
-    LoopState *state = &mender->states[index];
-    if (!state->is_expected[path]) {
-        pp_expect(&job->listener, &(Route){track_signal(job->track), route.loop, path}, &state->expected[path]);
-        state->is_expected[path] = true;
+    if (!loop->is_expected[path]) {
+        FeedPath source = {.feed = job->feed, .loop = loop->in_source, .path = path, .is_portable = true};
+        pp_expect(&job->listener, pp_feed_path_ideal(&source), &loop->expected[path]);
+        loop->is_expected[path] = true;
     }
-    return pp_click_db(&job->listener, &state->expected[path], pp_route_signal(&route), false);
+
+    const Route played = {pp_planes_signal(&job->filtered), loop->in_output, path};
+    return pp_click_db(&job->listener, &loop->expected[path], pp_route_signal(&played), false);
 }
 
-/* The worst click of a loop's paths. Stops early once that reaches `enough`. */
-static double listen_to_loop(const Mender *mender, size_t index, bool all_paths, double enough)
+/* The worst click of a loop's three paths. It stops early once that reaches `enough`. */
+static double listen_to_loop(const Mender *mender, Loop *loop, double enough)
 {
-    double worst = listen_to_path(mender, index, PATH_JUMP);
-    for (Path path = PATH_THROUGH_START; all_paths && path < PATH_COUNT && worst < enough; path++)
-        if (pp_path_is_played(mender->job->loops->items[index], path, mender->job->track->pcm->frames))
-            worst = fmax(worst, listen_to_path(mender, index, path));
+    const Stretch stretch = mender->job->feed->stretch;
+    double worst = listen_to_path(mender, loop, PATH_JUMP);
+
+    const bool is_entered = loop->in_output.start >= stretch.first + SHORTEST_RUN;
+    if (is_entered && worst < enough)
+        worst = fmax(worst, listen_to_path(mender, loop, PATH_THROUGH_START));
+
+    const bool is_left = loop->in_output.end + SHORTEST_RUN < stretch.end;
+    if (is_left && worst < enough)
+        worst = fmax(worst, listen_to_path(mender, loop, PATH_THROUGH_END));
     return worst;
 }
 
-static bool are_neighbours(const Mender *mender, pipeprep_loop a, pipeprep_loop b)
+/* Whether a treatment of one loop can be heard at a point of the other. */
+static bool are_neighbours(const Mender *mender, const Loop *one, const Loop *other)
 {
-    for (unsigned ends = 0; ends < 4; ends++)
-        if (labs(point_of(a, ends & 1) - point_of(b, ends & 2)) < (ptrdiff_t)(mender->depth + LISTEN_REACH))
-            return true;
+    const ptrdiff_t near = (ptrdiff_t)(mender->depth + LISTEN_REACH);
+    for (Point point = AT_START; point < POINT_COUNT; point++) {
+        for (Point other_point = AT_START; other_point < POINT_COUNT; other_point++) {
+            const ptrdiff_t distance = frame_of(one, point) - frame_of(other, other_point);
+            if (distance > -near && distance < near)
+                return true;
+        }
+    }
     return false;
 }
 
-/* Later loops will get their own turn, so only earlier ones are protected here. */
-static double listen_around(const Mender *mender, size_t index, double enough)
+/* The worst click of a loop and its neighbours. Later loops will get their own turn, so only earlier ones count. */
+static double listen_around(const Mender *mender, Loop *loop, double enough)
 {
-    const pipeprep_loop *loops = mender->job->loops->items;
-    double worst = listen_to_loop(mender, index, true, enough);
-    for (size_t other = 0, heard = 0; other < mender->job->loops->count && heard < MOST_NEIGHBOURS && worst < enough;
-         other++) {
-        if (other == index || !are_neighbours(mender, loops[index], loops[other]) ||
-            mender->states[other].click_db == INFINITY)
+    double worst = listen_to_loop(mender, loop, enough);
+
+    size_t heard = 0;
+    for (Loop *other = mender->loops; other < loop; other++) {
+        if (heard == MOST_NEIGHBOURS || worst >= enough)
+            break;
+        if (!are_neighbours(mender, loop, other))
             continue;
+
         /* A neighbour that could not be mended must not get worse, and is otherwise no concern of this loop. */
-        const double excused = fmax(mender->states[other].click_db - CLEAN_DB, 0);
-        worst = fmax(worst, listen_to_loop(mender, other, true, enough + excused) - excused);
+        const double excused = fmax(other->click_db - CLEAN_DB, 0);
+        worst = fmax(worst, listen_to_loop(mender, other, enough + excused) - excused);
         heard++;
     }
     return worst;
 }
 
-/* Moves `to` onto `target` for `flat` frames from frame 0, forwards or backwards, then fades back over `fade`. */
-static void blend(Planes to, Planes target, bool backwards, size_t flat, size_t fade)
+typedef enum { FORWARDS, BACKWARDS } Direction;
+
+/* Replaces `to` by `target` for `flat` frames on one side of frame 0, and then fades back over `fade` frames. */
+static void blend(Planes to, Planes target, Direction direction, size_t flat, size_t fade)
 {
     for (size_t i = 0; i < flat + fade; i++) {
-        const float left = i < flat ? 1 : 1 - ((float)(i - flat) + 0.5f) / (float)fade;
-        const float weight = left * left * left * (10 - 15 * left + 6 * left * left);
-        const ptrdiff_t at = backwards ? -1 - (ptrdiff_t)i : (ptrdiff_t)i;
+        float rest = 1;
+        if (i >= flat)
+            rest = 1 - ((float)(i - flat) + 0.5f) / (float)fade;
+
+        /* This curve leaves 0 and reaches 1 with no slope and no bend. */
+        const float weight = rest * rest * rest * (10 - 15 * rest + 6 * rest * rest);
+        const ptrdiff_t at = direction == BACKWARDS ? -1 - (ptrdiff_t)i : (ptrdiff_t)i;
         to.left[at] += weight * (target.left[at] - to.left[at]);
         if (to.right && target.right)
             to.right[at] += weight * (target.right[at] - to.right[at]);
     }
 }
 
-/* Makes the window, outside the loop, the audio as it was plus the change that the loop's outermost frame has had. */
-static void carry_change_outwards(const Mender *mender, Planes point, bool is_end)
+/* Fills `eased`, outside the loop, with the audio there plus the change that the loop's outermost frame has had. */
+static void carry_change_outwards(const Mender *mender, Planes audio, Point point)
 {
-    const ptrdiff_t outermost = is_end ? -1 : 0, first = is_end ? 0 : -(ptrdiff_t)mender->fade;
-    const Planes was = mender->saved[is_end], to = mender->window;
-    for (ptrdiff_t at = first; at < first + (ptrdiff_t)mender->fade; at++) {
-        to.left[at] = point.left[at] + (point.left[outermost] - was.left[outermost]);
-        if (to.right && point.right && was.right)
-            to.right[at] = point.right[at] + (point.right[outermost] - was.right[outermost]);
+    const ptrdiff_t fade = (ptrdiff_t)mender->fade;
+    const ptrdiff_t outermost = point == AT_END ? -1 : 0;
+    const ptrdiff_t first = point == AT_END ? 0 : -fade;
+    const Planes was = mender->saved[point];
+    const Planes to = mender->eased;
+
+    for (ptrdiff_t at = first; at < first + fade; at++) {
+        to.left[at] = audio.left[at] + (audio.left[outermost] - was.left[outermost]);
+        if (to.right && audio.right && was.right)
+            to.right[at] = audio.right[at] + (audio.right[outermost] - was.right[outermost]);
     }
 }
 
-static void apply(const Mender *mender, pipeprep_loop loop, bool is_end, Remedy remedy)
+static void apply_remedy(const Mender *mender, const Loop *loop, Point point, Remedy remedy)
 {
-    const Planes point = planes_at(mender->job->filtered, point_of(loop, is_end));
+    if (remedy == KEEP)
+        return;
+
+    const Planes audio = audio_at(mender, loop, point);
     if (remedy == BORROW) {
-        blend(point, mender->saved[!is_end], true, 0, mender->fade);
-        blend(point, mender->saved[!is_end], false, 0, mender->fade);
-    } else if (remedy != KEEP) {
-        /* Beyond the filter's reach the repeat is the straight audio, unless a neighbour's treatment lies there. */
-        const size_t length = (size_t)loop.end + 1 - loop.start, reach = mender->job->listener.design->pair.reach;
-        const bool whole = length <= mender->depth;
-        blend(point, mender->repeat, is_end, whole ? length : reach, whole ? 0 : mender->depth - reach);
-        if (remedy == EASE)
-            carry_change_outwards(mender, point, is_end);
-        blend(point, remedy == EASE ? mender->window : mender->repeat, !is_end, 0, remedy == CUT ? 0 : mender->fade);
+        const Planes other = mender->saved[point == AT_END ? AT_START : AT_END];
+        blend(audio, other, BACKWARDS, 0, mender->fade);
+        blend(audio, other, FORWARDS, 0, mender->fade);
+        return;
+    }
+
+    /* Beyond the filter's reach the repeat is the straight audio, unless a neighbour's treatment lies there. */
+    const Direction inwards = point == AT_END ? BACKWARDS : FORWARDS;
+    const size_t length = (size_t)(frame_of(loop, AT_END) - frame_of(loop, AT_START));
+    if (length <= mender->depth)
+        blend(audio, mender->repeat, inwards, length, 0);
+    else
+        blend(audio, mender->repeat, inwards, mender->reach, mender->depth - mender->reach);
+
+    const Direction outwards = point == AT_END ? FORWARDS : BACKWARDS;
+    if (remedy == WRAP)
+        blend(audio, mender->repeat, outwards, 0, mender->fade);
+    if (remedy == EASE) {
+        carry_change_outwards(mender, audio, point);
+        blend(audio, mender->eased, outwards, 0, mender->fade);
     }
 }
 
-static void save_or_restore(const Mender *mender, pipeprep_loop loop, bool restore)
+/* The frames that a treatment can change around a point, counted from that point. */
+static void find_treated_frames(const Mender *mender, ptrdiff_t frame, ptrdiff_t *first, size_t *count)
 {
-    const ptrdiff_t frames = (ptrdiff_t)mender->job->track->pcm->frames;
+    const Stretch stretch = mender->job->feed->stretch;
     const ptrdiff_t reach = (ptrdiff_t)MAX(mender->depth, mender->fade);
-    for (unsigned is_end = 0; is_end < 2; is_end++) {
-        const ptrdiff_t point = point_of(loop, is_end);
-        const ptrdiff_t first = MAX(point - reach, -LISTEN_REACH), end = MIN(point + reach, frames + LISTEN_REACH);
-        const Planes live = planes_at(mender->job->filtered, first);
-        const Planes saved = planes_at(mender->saved[is_end], first - point);
-        planes_copy(restore ? live : saved, restore ? saved : live, (size_t)(end - first));
+    const ptrdiff_t end = MIN(reach, (ptrdiff_t)stretch.end + LISTEN_REACH - frame);
+
+    *first = MAX(-reach, (ptrdiff_t)stretch.first - LISTEN_REACH - frame);
+    *count = (size_t)(end - *first);
+}
+
+static void save_points(const Mender *mender, const Loop *loop)
+{
+    for (Point point = AT_START; point < POINT_COUNT; point++) {
+        ptrdiff_t first;
+        size_t count;
+        find_treated_frames(mender, frame_of(loop, point), &first, &count);
+        planes_copy(planes_at(mender->saved[point], first), planes_at(audio_at(mender, loop, point), first), count);
     }
 }
 
-static void treat(const Mender *mender, pipeprep_loop loop, Treatment treatment)
+/* Undoes any earlier treatment of the loop first. */
+static void treat(const Mender *mender, const Loop *loop, Treatment treatment)
 {
-    save_or_restore(mender, loop, true);
-    apply(mender, loop, false, treatment.start);
-    apply(mender, loop, true, treatment.end);
+    for (Point point = AT_START; point < POINT_COUNT; point++) {
+        ptrdiff_t first;
+        size_t count;
+        find_treated_frames(mender, frame_of(loop, point), &first, &count);
+        planes_copy(planes_at(audio_at(mender, loop, point), first), planes_at(mender->saved[point], first), count);
+    }
+
+    apply_remedy(mender, loop, AT_START, treatment.start);
+    apply_remedy(mender, loop, AT_END, treatment.end);
 }
 
-/* Returns whether the audio changed. */
-static bool mend_loop(const Mender *mender, size_t index)
+static Treatment find_best_treatment(const Mender *mender, Loop *loop)
 {
-    const pipeprep_loop *loops = mender->job->loops->items, loop = loops[index];
-    LoopState *state = &mender->states[index];
-    state->click_db = listen_to_loop(mender, index, state->disturbed, INFINITY);
-    if (state->click_db <= CLEAN_DB)
-        return false;
-
-    if (mender->depth > LISTEN_REACH)
-        filter_route(mender, &mender->job->listener.design->pair, (Route){.loop = loop}, mender->depth, mender->repeat);
-    probe(mender, loop, PATH_JUMP, mender->repeat);
-    save_or_restore(mender, loop, false);
     Treatment best = {KEEP, KEEP};
-    for (size_t i = 0; i < COUNT_OF(treatments) && state->click_db > CLEAN_DB; i++) {
+    for (size_t i = 0; i < COUNT_OF(treatments) && loop->click_db > CLEAN_DB; i++) {
         treat(mender, loop, treatments[i]);
-        const double click_db = listen_around(mender, index, state->click_db);
-        if (click_db < state->click_db) {
-            state->click_db = click_db;
+
+        const double click_db = listen_around(mender, loop, loop->click_db);
+        if (click_db < loop->click_db) {
+            loop->click_db = click_db;
             best = treatments[i];
         }
     }
+    return best;
+}
+
+/* Returns whether the audio changed. */
+static bool mend_loop(const Mender *mender, Loop *loop)
+{
+    if (loop->is_disturbed)
+        loop->click_db = listen_to_loop(mender, loop, INFINITY);
+    else
+        loop->click_db = listen_to_path(mender, loop, PATH_JUMP);
+    if (loop->click_db <= CLEAN_DB)
+        return false;
+
+    filter_repeat(mender, loop);
+    save_points(mender, loop);
+    const Treatment best = find_best_treatment(mender, loop);
     treat(mender, loop, best);
-    const bool changed = best.start != KEEP || best.end != KEEP;
-    for (size_t other = 0; changed && other < mender->job->loops->count; other++)
-        mender->states[other].disturbed |= are_neighbours(mender, loop, loops[other]);
-    return changed;
+    if (best.start == KEEP && best.end == KEEP)
+        return false;
+
+    for (size_t i = 0; i < mender->loop_count; i++)
+        if (are_neighbours(mender, loop, &mender->loops[i]))
+            mender->loops[i].is_disturbed = true;
+    return true;
+}
+
+static void warn_if_it_clicks(const Mender *mender, Loop *loop)
+{
+    /* A later loop's treatment may have changed this one. */
+    if (mender->loop_count > 1 && loop->is_disturbed)
+        loop->click_db = listen_to_loop(mender, loop, INFINITY);
+
+    if (loop->click_db > AUDIBLE_CLICK_DB)
+        pp_warn(mender->job->warnings,
+                "the loop from frame %u to %u cannot be kept clean: it clicks %.0f dB more than in the source",
+                loop->in_source.start, loop->in_source.end, loop->click_db);
+}
+
+static size_t reach_of(const LoopJob *job)
+{
+    return job->listener.design->pair.reach + job->feed->reach;
 }
 
 static Planes take_centred(float **room, size_t reach, bool is_pair)
@@ -215,33 +321,49 @@ static Planes take_centred(float **room, size_t reach, bool is_pair)
 
 static bool set_up(Mender *mender, const LoopJob *job, Error *error)
 {
-    const size_t reach = job->listener.design->pair.reach;
-    *mender = (Mender){.job = job, .fade = MIN(2 * reach, LONGEST_FADE), .depth = reach + MIN(reach, LONGEST_FADE)};
-    const size_t span = MAX(mender->depth, LISTEN_REACH), states_size = job->loops->count * sizeof(LoopState);
-    if (!pp_block_reserve(job->room, states_size + 16 * span * sizeof(float), error))
+    const size_t reach = reach_of(job);
+    *mender = (Mender){.job = job, .loop_count = job->loops->count, .reach = reach};
+    mender->fade = MIN(2 * reach, LONGEST_FADE);
+    mender->depth = reach + MIN(reach, LONGEST_FADE);
+
+    const size_t span = MAX(mender->depth, LISTEN_REACH);
+    if (!pp_block_reserve(job->room, mender->loop_count * sizeof(Loop) + 16 * span * sizeof(float), error))
         return false;
-    mender->states = job->room->data;
-    for (size_t i = 0; i < job->loops->count; i++)
-        mender->states[i] = (LoopState){.click_db = INFINITY};
-    float *room = (float *)(mender->states + job->loops->count);
-    mender->window = take_centred(&room, span, job->track->is_pair);
-    mender->repeat = take_centred(&room, span, job->track->is_pair);
-    mender->saved[0] = take_centred(&room, span, job->track->is_pair);
-    mender->saved[1] = take_centred(&room, span, job->track->is_pair);
+
+    mender->loops = job->room->data;
+    for (size_t i = 0; i < mender->loop_count; i++) {
+        const pipeprep_loop loop = job->loops->items[i];
+        mender->loops[i] = (Loop){loop, pp_map_loop(job->feed->map, loop), .click_db = INFINITY};
+    }
+
+    const bool is_pair = job->listener.is_pair;
+    float *room = (float *)(mender->loops + mender->loop_count);
+    mender->eased = take_centred(&room, span, is_pair);
+    mender->repeat = take_centred(&room, span, is_pair);
+    mender->saved[AT_START] = take_centred(&room, span, is_pair);
+    mender->saved[AT_END] = take_centred(&room, span, is_pair);
     return true;
 }
 
 /* Most files need nothing, and this finds that out at a fraction of the cost. */
 static bool is_plainly_clean(const LoopJob *job)
 {
+    if (reach_of(job) == 0)
+        return true;
+
     Listener listener = job->listener;
     listener.probe = &listener.design->quick;
-    for (size_t i = 0; listener.design->pair.reach && i < job->loops->count; i++) {
-        const Route played = {pp_planes_signal(&job->filtered), job->loops->items[i], PATH_JUMP};
+    for (size_t i = 0; i < job->loops->count; i++) {
+        if (job->stop && atomic_load(job->stop))
+            return false;
+
+        const pipeprep_loop loop = job->loops->items[i];
+        FeedPath source = {.feed = job->feed, .loop = loop, .path = PATH_JUMP};
         Expectation expectation;
-        pp_expect(&listener, &(Route){track_signal(job->track), played.loop, PATH_JUMP}, &expectation);
-        if (pp_click_db(&listener, &expectation, pp_route_signal(&played), false) > PLAINLY_CLEAN_DB ||
-            (job->stop && atomic_load(job->stop)))
+        pp_expect(&listener, pp_feed_path_ideal(&source), &expectation);
+
+        const Route played = {pp_planes_signal(&job->filtered), pp_map_loop(job->feed->map, loop), PATH_JUMP};
+        if (pp_click_db(&listener, &expectation, pp_route_signal(&played), false) > PLAINLY_CLEAN_DB)
             return false;
     }
     return true;
@@ -250,29 +372,25 @@ static bool is_plainly_clean(const LoopJob *job)
 bool pp_mend_loops(const LoopJob *job, bool *changed, Error *error)
 {
     *changed = false;
-    Mender mender;
     if (is_plainly_clean(job))
         return true;
+
+    Mender mender;
     if (!set_up(&mender, job, error))
         return false;
-    const size_t count = job->loops->count;
-    const pipeprep_loop *loops = job->loops->items;
-    /* The same audio again, but with the rounding that every level shares, and a margin beyond the file's ends. */
-    for (size_t i = 0; i < count && pp_keep_going(job->stop, error); i++) {
-        probe(&mender, loops[i], PATH_THROUGH_START, planes_at(job->filtered, point_of(loops[i], false)));
-        probe(&mender, loops[i], PATH_THROUGH_END, planes_at(job->filtered, point_of(loops[i], true)));
+    Loop *const end = mender.loops + mender.loop_count;
+
+    /* The same audio again, but with the rounding that every instruction set shares, and a margin beyond the ends. */
+    for (Loop *loop = mender.loops; loop < end && pp_keep_going(job->stop, error); loop++) {
+        filter_portably(&mender, loop, PATH_THROUGH_START, audio_at(&mender, loop, AT_START));
+        filter_portably(&mender, loop, PATH_THROUGH_END, audio_at(&mender, loop, AT_END));
     }
-    for (size_t i = 0; i < count && pp_keep_going(job->stop, error); i++)
-        *changed |= mend_loop(&mender, i);
-    for (size_t i = 0; i < count && pp_keep_going(job->stop, error); i++) {
-        const LoopState *state = &mender.states[i];
-        const double click_db =
-            count > 1 && state->disturbed ? listen_to_loop(&mender, i, true, INFINITY) : state->click_db;
-        if (click_db > AUDIBLE_CLICK_DB)
-            pp_warn(job->warnings,
-                    "the loop from frame %u to %u cannot be kept clean: it clicks %.0f dB more than in "
-                    "the source",
-                    loops[i].start, loops[i].end, click_db);
-    }
+
+    for (Loop *loop = mender.loops; loop < end && pp_keep_going(job->stop, error); loop++)
+        if (mend_loop(&mender, loop))
+            *changed = true;
+
+    for (Loop *loop = mender.loops; loop < end && pp_keep_going(job->stop, error); loop++)
+        warn_if_it_clicks(&mender, loop);
     return pp_keep_going(job->stop, error);
 }

@@ -1,15 +1,14 @@
-/* Keeps filtering from adding a click to any path through a loop point. */
+/* Keeps filtering and resampling from adding a click to any path through a loop point. */
 #ifndef PP_SAMPLE_LOOPS_H
 #define PP_SAMPLE_LOOPS_H
 
-#include "sample/click.h"
-#include "sample/track.h"
+#include "sample/feed.h"
 
 typedef struct {
     Listener listener;
-    const Track *track;
-    Planes filtered;    /* frame 0; there is room for LISTEN_REACH frames beyond each end */
-    const Loops *loops; /* forward, and within the audio */
+    Feed *feed;
+    Planes filtered;    /* frame 0 of the output. LISTEN_REACH frames beyond each end of the feed may be overwritten. */
+    const Loops *loops; /* in the source's frames: forward, and within the feed */
     Block *room;
     Warnings *warnings;
     const atomic_bool *stop;

@@ -2,11 +2,11 @@
 #ifndef PP_SAMPLE_RECIPE_H
 #define PP_SAMPLE_RECIPE_H
 
+#include "audio/encoder.h"
 #include "audio/write/layout.h"
 #include "filter/converter.h"
-#include "resample/frame_map.h"
+#include "sample/sections.h"
 #include "sample/tag.h"
-#include "sample/usage.h"
 
 /* All that decides a sample's output, apart from its source and its scale. */
 typedef struct {
@@ -18,6 +18,7 @@ typedef struct {
             BandLimit limit;
         };
     };
+    const Encoder *encoder;
     const Usage *usage;               /* NULL for a loose file */
     const atomic_bool *stop;          /* may be NULL */
     const pipeprep_loop *extra_loops; /* for prepare.h */
@@ -26,6 +27,16 @@ typedef struct {
 
 /* The converter's options, with the filter for `player`. */
 Recipe pp_recipe(Converter *converter, Player player, const Usage *usage, const atomic_bool *stop);
+
+/* Covers the signal path's revision, the settings and what definitions say of the sample. `sections` is NULL unless
+ * the tag has TAG_SECTIONED. */
+uint64_t pp_settings_hash(const Recipe *recipe, const Sections *sections);
+
+/* Identifies a whole file. It needs an open source, but no decoding. */
+uint64_t pp_source_hash(const Kernels *kernels, const Source *source, Bytes file);
+
+/* The same, where the hash of the decoded audio, source->hashed, is known. It is often the larger part of the work. */
+uint64_t pp_source_hash_from(const Kernels *kernels, const Source *source, Bytes file, uint64_t audio_hash);
 
 /* One thread's memory, kept from file to file. A zeroed Workspace is ready for use. */
 typedef struct {
@@ -41,14 +52,26 @@ typedef struct {
     size_t frames, stride; /* `stride` floats lie between one channel and the next */
     unsigned channels;
     uint32_t rate;
-    FrameMap map; /* from the source's frames to these */
-    Layout layout;
-    Loops loops; /* those that were cared for */
+    Stretch silence; /* these frames are zero, and get no dither */
+
+    Sections sections;
+    FrameMap map;               /* from the source's frames to these */
+    const Resampler *resampler; /* NULL where the rate stays */
     const Design *design;
-    Tag tag; /* all but the scale */
-    uint64_t audio_hash;
+
+    Layout layout;
+    Tag tag;             /* all but the scale */
+    uint64_t audio_hash; /* of the source's audio; it seeds the dither */
 } Filtered;
 
 void pp_filtered_free(Filtered *filtered);
+
+/* `channel`, and the next one if there is one. Each has room for LISTEN_REACH frames beyond both ends. */
+static inline Planes filtered_planes(const Filtered *filtered, unsigned channel)
+{
+    float *left = (float *)filtered->audio.data + channel * filtered->stride + LISTEN_REACH;
+    const bool is_pair = channel + 1 < filtered->channels;
+    return (Planes){left, is_pair ? left + filtered->stride : NULL};
+}
 
 #endif

@@ -2,32 +2,30 @@
 #ifndef PP_SAMPLE_SAMPLE_H
 #define PP_SAMPLE_SAMPLE_H
 
-#include "audio/decode.h"
 #include "sample/prepare.h"
+#include "sample/recipe.h"
 
 struct pipeprep_sample {
     pipeprep_sample_info info;
-    Buffer image; /* empty after inspecting */
-    Buffer pcm;   /* a copy of the audio, if it is not aligned in the image */
+    Buffer image;           /* empty after inspecting */
+    const Encoder *encoder; /* what saving does to the image */
+    Buffer pcm;             /* a copy of the audio, if the image does not hold it plain and aligned */
     Markers markers;
     Warnings warnings;
-    Player player;
-    FileId origin;
+    Tag tag;
+    char *origin; /* the file that it came from, or NULL */
     atomic_bool is_cancelled;
 };
 
 typedef pipeprep_sample Sample;
 
-/* pp_read_sample() for a path. */
+/* Reads a whole sample file into `room`. */
 bool pp_read_sample_file(const char *path, Block *room, Bytes *content, FileId *id, const atomic_bool *stop,
                          Error *error);
 
-/* Both return NULL on failure. */
-Sample *pp_sample_convert(const Recipe *recipe, Workspace *workspace, Prepared *prepared, Bytes file, FileId origin,
-                          Error *error);
+/* Both return NULL on failure. `origin` is the absolute path of `file`, or NULL. */
+Sample *pp_sample_convert(const Recipe *recipe, Workspace *workspace, Filtered *filtered, Bytes file,
+                          const char *origin, Error *error);
 Sample *pp_sample_inspect(Workspace *workspace, Bytes file, const atomic_bool *stop, Error *error);
-
-/* Refuses a sample without audio, the path that the sample came from, and unless `replace` any file that exists. */
-bool pp_sample_may_write(const Sample *sample, const char *path, bool replace, Error *error);
 
 #endif

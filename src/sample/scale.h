@@ -17,12 +17,16 @@ typedef struct {
     double peak;        /* of the loudest file */
     double least_scale; /* that every definition's gain can take up */
     double snr_scale;   /* that the quietest pipe asks for */
+    double most_scale;  /* that every definition's gain can take up, or 0 for any */
     bool has_pipe;
 } ScaleGroup;
 
 /* These read a tag's flags, peak, level and rate. */
 void pp_group_add_file(ScaleGroup *group, const Tag *tag, double least_scale);
 void pp_pipe_add_file(PipeLevel *pipe, const Tag *tag);
+
+/* --snr can ask for a scale above 1, and a gain has an upper limit. The scale passes it only to avoid clipping. */
+void pp_group_limit_scale(ScaleGroup *group, double most_scale);
 
 /* Does nothing where `snr_db` is 0. */
 void pp_group_add_pipe(ScaleGroup *group, const PipeLevel *pipe, double snr_db);

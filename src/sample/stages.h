@@ -14,9 +14,15 @@
 bool pp_read_and_filter(const Recipe *recipe, Workspace *workspace, Bytes file, Filtered *filtered, Warnings *warnings,
                         Error *error);
 
-/* Between the two comes pp_normalise(), in scale.h. */
+/* Its two halves, for audio that is not in a file and for verify. Close `source` even if reading fails. Filtering
+ * moves the positions in its chunks to the new rate. */
+bool pp_read(const Recipe *recipe, Workspace *workspace, Bytes file, Source *source, Warnings *warnings, Error *error);
+bool pp_filter(const Recipe *recipe, Workspace *workspace, Source *source, Bytes file, Filtered *filtered,
+               Error *error);
 
-/* Dithers to 16 bits at `scale`, and writes the whole output in the converter's format. */
+/* Next comes pp_normalise(), in scale.h. */
+
+/* Dithers to 16 bits at `scale`, and writes the whole output in the recipe's format. */
 bool pp_dither_and_write(const Recipe *recipe, Workspace *workspace, const Filtered *filtered, double scale, Sink sink,
                          Error *error);
 

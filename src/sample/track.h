@@ -6,25 +6,25 @@
 
 #include "dsp/convolver.h"
 #include "os/system.h"
+#include "sample/sections.h"
 
 typedef struct {
     const Kernels *kernels;
     const Pcm *pcm;
     unsigned channel; /* the first */
     bool is_pair;
+    Stretch stretch;      /* the frames that come from the source */
     size_t extent;        /* frames invented at each end; beyond them is silence */
     Planes before, after; /* in the order of time */
 } Track;
 
-/* The continuations are kept in `room`. */
-bool pp_track_init(Track *track, const Kernels *kernels, const Pcm *pcm, unsigned channel, size_t extent, Block *room,
-                   Error *error);
+/* A track of a stretch of the audio, with nothing invented yet. Its frames keep their numbers. */
+Track pp_track(const Kernels *kernels, const Pcm *pcm, unsigned channel, Stretch stretch);
 
-void pp_track_read(const void *track, ptrdiff_t first, size_t count, Planes to);
+/* Invents `extent` frames at each end, and keeps them in `room`. */
+bool pp_track_extend(Track *track, size_t extent, Block *room, Error *error);
 
-static inline Signal track_signal(const Track *track)
-{
-    return (Signal){pp_track_read, track, track->pcm};
-}
+/* The signal borrows the track. */
+Signal pp_track_signal(const Track *track);
 
 #endif

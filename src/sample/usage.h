@@ -26,6 +26,17 @@ typedef struct {
     uint32_t loop_start; /* or LOOP_POINT_FROM_FILE */
 } Passage;
 
+/* Whether the definition itself says where playing starts, or ends. */
+static inline bool passage_has_start(const Passage *passage)
+{
+    return passage->start != 0 && passage->start != FRAME_FROM_FILE;
+}
+
+static inline bool passage_has_end(const Passage *passage)
+{
+    return passage->kind != PASSAGE_ATTACK && passage->end != FRAME_FROM_FILE;
+}
+
 typedef struct {
     Loops loops; /* those that definitions give, in their order; a point may be LOOP_POINT_FROM_FILE */
     LIST(Passage) passages;

@@ -1,5 +1,6 @@
 #include "store/definitions.h"
 
+#include "sample/stored.h"
 #include "base/path.h"
 #include "plan/rewrite.h"
 #include "store/existing.h"
@@ -10,10 +11,9 @@ enum { MOST_REWRITES = 100 };
 /* Shards on different machines may use different instruction sets, which changes no level. */
 static bool has_our_settings(const Plan *plan, const File *item, const Tag *tag)
 {
-    const Recipe recipe = pp_file_recipe(plan, item);
-    Tag ours = pp_recipe_tag(&recipe);
-    ours.cpu = tag->cpu;
-    return tag->settings_hash == pp_settings_hash(&recipe, &ours);
+    Recipe recipe = pp_file_recipe(plan, item);
+    recipe.settings.cpu = tag->settings.cpu;
+    return pp_has_same_settings(&recipe, tag);
 }
 
 static bool read_scale(const Plan *plan, size_t index, bool ours_only, Converted *converted, Error *error)

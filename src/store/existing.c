@@ -29,7 +29,7 @@ bool pp_existing_tag(const Plan *plan, const File *item, Tag *tag, Error *error)
     uint8_t ending[CHUNK_HEADER + TAG_SIZE];
     const size_t size = (size_t)MIN(sizeof ending, file.info.size);
     const bool ok = pp_input_read(&file, file.info.size - size, ending, size, error) &&
-                    pp_tag_parse_ending((Bytes){ending, size}, tag, error);
+                    pp_tag_parse_ending((Bytes){ending, size}, tag, NULL, error);
     pp_input_close(&file);
     return ok;
 }

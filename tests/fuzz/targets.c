@@ -44,7 +44,7 @@ static bool fuzz_sample(Bytes input)
     Error error;
     Sample *source = pp_sample_inspect(&workspace, input, NULL, &error);
     Sample *output = source && source->info.frames * source->info.channels <= MOST_SAMPLES
-                         ? pp_sample_convert(&recipe, &workspace, &prepared, input, (FileId){0}, &error)
+                         ? pp_sample_convert(&recipe, &workspace, &prepared, input, NULL, &error)
                          : NULL;
     if (output) {
         REQUIRE(output->info.frames == source->info.frames && output->info.channels == source->info.channels);
