@@ -16,7 +16,11 @@ static bool check_gains(const Edits *edits, Error *error)
 
     for (size_t i = 0; i < definition->sites.count; i++) {
         const Site *site = &definition->sites.items[i];
-        if (site->kind != SITE_GAIN || definition->voices.items[site->owner].is_unread)
+        if (site->kind != SITE_GAIN || site->is_silent)
+            continue;
+
+        /* Settings learn only from their organ which of its pipes are read. */
+        if (definition->voices.items[site->owner].is_unread)
             continue;
 
         const double db = pp_new_number(edits, site);

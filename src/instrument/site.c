@@ -17,12 +17,13 @@ bool pp_add_site(Definition *definition, Site site, Error *error)
 bool pp_add_gain_site(Definition *definition, Site site, double least_db, Error *error)
 {
     Voice *voice = &definition->voices.items[site.owner];
+    site.kind = SITE_GAIN;
+    if (voice->is_unread)
+        site.is_silent = true;
 
     /* A gain that is already below the limit can stay as it is. */
     const double least_scale = fmin(1, pow(10, (least_db - site.number) / 20));
-    if (!voice->is_unread)
+    if (!site.is_silent)
         voice->least_scale = fmax(voice->least_scale, least_scale);
-
-    site.kind = SITE_GAIN;
     return pp_add_site(definition, site, error);
 }

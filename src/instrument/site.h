@@ -44,6 +44,7 @@ typedef struct Site {
     size_t insert_at;
     const char *name;
 
+    bool is_silent;   /* for a gain: nobody hears what it governs, so the player's limits do not bind it */
     size_t folder;    /* for a path in an SFZ: the site of its default_path, or NOT_FOUND */
     const char *text; /* for a folder: its path */
     double key_shift; /* for a key: what the player adds to the written one */

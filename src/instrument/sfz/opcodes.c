@@ -57,6 +57,18 @@ static bool is_distance(Bytes name)
     return false;
 }
 
+/* Such as gain_cc7, group_volume and lfo1_volume. */
+static bool adds_to_volume(Bytes name)
+{
+    if (name.size > strlen("gain_") && pp_equal_folded(bytes_slice(name, 0, strlen("gain_")), "gain_"))
+        return true;
+
+    for (size_t at = 0; at + strlen("volume") <= name.size; at++)
+        if (pp_equal_folded(bytes_slice(name, at, strlen("volume")), "volume"))
+            return true;
+    return false;
+}
+
 static bool note_distance(Opcodes *opcodes, const SfzToken *token, Error *error)
 {
     size_t index = 0;
@@ -85,6 +97,9 @@ bool pp_note_opcode(Opcodes *opcodes, const SfzToken *token, bool *may_change, E
             return true;
         }
     }
+
+    if (adds_to_volume(token->name))
+        opcodes->volume_can_rise = true;
 
     *may_change = is_distance(token->name);
     if (!*may_change)

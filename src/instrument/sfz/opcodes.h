@@ -37,6 +37,7 @@ typedef struct {
     Opcode by_id[OPCODE_COUNT];
     Opcode distances[MOST_DISTANCES]; /* offset_random, offset_cc1 and the like, which add frames to a position */
     size_t distance_count;
+    bool volume_can_rise; /* a controller or the like adds to it */
 } Opcodes;
 
 /* Takes note of an opcode, if it concerns us. `may_change` tells whether a conversion may change its value. */

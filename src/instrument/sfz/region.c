@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { LONGEST_PATH = 4096 };
+enum { LONGEST_PATH = 4096, MUTED_DB = -144 };
 
 /* What a key's site holds when the text gives no number for it. */
 enum { KEY_FROM_FILE = -1000, KEY_UNKNOWN = -2000 };
@@ -154,6 +154,10 @@ static bool add_gain(const Region *region, const Opcode *opcode, Site site, Erro
     /* Each region has a scale of its own, so an inherited volume is never changed where it stands. */
     if (site.standing == VALUE_INHERITED)
         site.standing = VALUE_ABSENT;
+
+    /* A muted region must not keep its sample from being normalised for other regions. A player that holds its new
+     * volume at the limit still plays nothing that can be heard. */
+    site.is_silent = site.number <= MUTED_DB && !region->opcodes->volume_can_rise;
 
     sfz->voices.items[site.owner].db = site.number;
     return pp_add_gain_site(sfz, site, sfz->format->least_db, error);
