@@ -35,13 +35,13 @@ endforeach
 
 # The fuzz targets keep their files in Linux's memory.
 replay = []
-if host_machine.system() == 'linux'
+if host_machine.system() == 'linux' and not get_option('fuzz')
+  subdir('fuzz')
   replay = executable(
     'fuzz-replay',
     'fuzz/replay.c',
-    'fuzz/targets.c',
     include_directories: private_include,
-    link_with: internal_library,
+    link_with: [fuzz_library, internal_library],
   )
 endif
 example = executable('example-load', 'example/load.c', dependencies: pipeprep_dep)

@@ -1,6 +1,7 @@
 """Files as twenty years of editors have left them."""
 
 import os
+import re
 import struct
 import subprocess
 import sys
@@ -241,6 +242,6 @@ def test_every_fuzz_target_accepts_a_seed_and_every_finding_survived():
     replay = BUILD / "tests" / "fuzz-replay"
     accepted = {name.split("/")[0] for name in tree("seeds")
                 if tool(replay, name.split("/")[0], f"seeds/{name}") == b"accepted\n"}
-    assert len(accepted) == 9
+    assert accepted == set(re.findall(r"bool fuzz_(\w+)", (ROOT / "tests/fuzz/targets.h").read_text()))
     for found in (ROOT / "tests" / "fuzz" / "found").glob("*-*"):
         assert subprocess.run([replay, found.name.split("-")[0], found], timeout=20).returncode == 0, found.name

@@ -11,12 +11,16 @@ from pathlib import Path
 
 import wavefiles as w
 
-ORGAN = (b"[Organ]\r\nInfoFilename=a.html\r\n[Rank001]\r\nNumberOfLogicalPipes=2\r\nPipe001=.\\a\\b.wav ; c\r\n"
-         b"Pipe001Gain=-1,5\r\nPipe001ReleaseCount=1\r\nPipe001Release001=r\xf6.wav\r\nPipe001Loop001End=9\r\n"
-         b"Pipe002=c.wav\r\n[Stop001]\r\nPipe001=REF:1:1:1\r\n[_Rank001]\r\nPipe002UserGain=2\r\n[_Organ]\r\nODFHash=1")
-SFZ = (b'#define $A c\n<control>default_path=a b/\n<global>volume=-3 // d\n<group>sample=$A.wav #include "1"\n'
-       b'/* e */<region>sample=*sine<master>gain=1 #include "1"\f<region> loop_end=9 sample=d  e.wav #include "2"\f'
-       b'<region>volume=2')
+ORGAN = (b"[Organ]\r\nInfoFilename=a.html\r\nNumberOfManuals=1\r\nNumberOfRanks=1\r\n[Manual001]\r\nNumberOfStops=1\r\n"
+         b"Stop001=1\r\n[Rank001]\r\nNumberOfLogicalPipes=2\r\nPipe001=.\\a\\b.wav ; c\r\nPipe001Gain=-1,5\r\n"
+         b"Pipe001ReleaseCount=1\r\nPipe001Release001=r\xf6.wav\r\nPipe001Release001CuePoint=70\r\n"
+         b"Pipe001LoopCount=1\r\nPipe001Loop001End=9\r\nPipe002=c.wav\r\nPipe002UserGain=1\r\n[Stop001]\r\n"
+         b"Pipe001=REF:1:1:1\r\n[Panel001Image001]\r\nImage=i\r\n[_Rank001]\r\nPipe002UserGain=2\r\n[_Organ]\r\nODFHash=1")
+SFZ = (b'#define $A c\n<control>default_path=a/\n<global>volume=-3 // d\n<group>sample=$A.wav offset=50 #include "1"\n'
+       b'/* e */<region>sample=*sine<master>gain=1 #include "1"\f<region> loop_end=9 sample=d.wav #include "2"\f'
+       b'<region>volume=2 pitch_keycenter=sample key=1 md5=0 end_cc1=-8')
+INDEX = b"[General]\nTitle=t\nOrganCount=1\nDependencyCount=1\n[Organ001]\nFilename=a\n[Dependency001]\nPackageID=0"
+BANK = b"<!-- a --><AriaBank name='b'><Define name=\"$dir\" value=\"c&amp;&#xE9;\"/></AriaBank>"
 
 
 def encode(command, name, raw):
@@ -67,6 +71,9 @@ def seeds():
         "list": [b'a.wav\r\n"b c\\d.wav"\n\n\xf6', "a\r\nb\U0001F3B9".encode("utf-16"), b"a\0b\0"],
         "organ": [ORGAN, gzip.compress(ORGAN)],
         "sfz": [SFZ],
+        "index": [INDEX],
+        "bank": [BANK],
+        "map": [struct.pack("<5I2I2f2I2f", 48000, 24000, 1000, 500, 2, 100, 50, 0, 0, 801, 401, 0.5, 0)],
         "package": [package(zipfile.ZIP_STORED), package(zipfile.ZIP_DEFLATED)],
     }
 

@@ -1,11 +1,36 @@
-foreach target : ['wave', 'aiff', 'flac', 'wavpack', 'taps', 'list', 'organ', 'sfz', 'package']
-  executable(
-    'fuzz-' + target,
-    'entry.c',
-    'targets.c',
-    c_args: '-DTARGET=fuzz_' + target,
-    link_args: '-fsanitize=fuzzer',
-    include_directories: private_include,
-    link_with: internal_library,
-  )
-endforeach
+fuzz_sources = files('files.c', 'filter.c', 'instrument.c', 'resample.c', 'targets.c')
+
+fuzz_targets = [
+  'wave',
+  'aiff',
+  'flac',
+  'wavpack',
+  'map',
+  'taps',
+  'organ',
+  'sfz',
+  'bank',
+  'index',
+  'list',
+  'package',
+]
+
+fuzz_library = static_library(
+  'fuzz-targets',
+  fuzz_sources,
+  include_directories: private_include,
+  build_by_default: false,
+)
+
+if get_option('fuzz')
+  foreach target : fuzz_targets
+    executable(
+      'fuzz-' + target,
+      'entry.c',
+      c_args: '-DTARGET=fuzz_' + target,
+      link_args: '-fsanitize=fuzzer',
+      include_directories: private_include,
+      link_with: [fuzz_library, internal_library],
+    )
+  endforeach
+endif
