@@ -1,4 +1,6 @@
-/* Errors, limits and the version. */
+/* Errors, limits and the version.
+ *
+ * On Windows every path is UTF-8, and may be divided by slashes or backslashes. */
 #ifndef PIPEPREP_COMMON_H
 #define PIPEPREP_COMMON_H
 
@@ -48,11 +50,11 @@ typedef struct pipeprep_error {
     char message[1020];
 } pipeprep_error;
 
-/* "MAJOR.MINOR.PATCH". */
+/* "MAJOR.MINOR.PATCH". Do not free it. */
 PIPEPREP_API const char *pipeprep_version(void);
 
 /* A copy of `text` that is safe on a terminal: control characters and bytes that are not UTF-8 become \xNN.
- * Release it with free(). NULL when out of memory. */
+ * Release it with free(). NULL when out of memory. `text` must not be NULL. */
 PIPEPREP_API char *pipeprep_printable(const char *text);
 
 #endif

@@ -15,7 +15,8 @@ cmake_library() {
         -DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY \
         -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY -DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY \
         -DCMAKE_INSTALL_PREFIX="$prefix" -DCMAKE_INSTALL_LIBDIR=lib -DCMAKE_BUILD_TYPE=Release \
-        -DCMAKE_C_FLAGS_RELEASE='-O2 -DNDEBUG' -DBUILD_SHARED_LIBS=OFF -DBUILD_TESTING=OFF "$@"
+        -DCMAKE_C_FLAGS_RELEASE='-O2 -DNDEBUG' -DCMAKE_SHARED_LINKER_FLAGS='-static -s' \
+        -DBUILD_SHARED_LIBS=OFF -DBUILD_TESTING=OFF "$@"
     ninja -C "$work/build" install
 
     {
@@ -56,7 +57,7 @@ build_windows_libraries() {
     cmake_library cmocka "$prefix" -DWITH_EXAMPLES=OFF
 
     # libsndfile is under the LGPL. So it is a DLL that a user can replace, and its source goes with it.
-    cmake_library libsndfile "$prefix" -DBUILD_SHARED_LIBS=ON -DCMAKE_SHARED_LINKER_FLAGS='-static -s' \
+    cmake_library libsndfile "$prefix" -DBUILD_SHARED_LIBS=ON \
         -DENABLE_{EXTERNAL_LIBS,MPEG,CPACK}=OFF -DBUILD_{PROGRAMS,EXAMPLES,REGTEST}=OFF -DINSTALL_MANPAGES=OFF
     cp "$prefix"/work/libsndfile/*.tar.?z "$prefix/source"
     cp /usr/share/common-licenses/LGPL-2.1 "$prefix/licences/LGPL-2.1.txt"

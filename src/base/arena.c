@@ -9,19 +9,27 @@ struct ArenaPage {
     _Alignas(8) uint8_t bytes[];
 };
 
+static bool add_page(Arena *arena, size_t capacity)
+{
+    struct ArenaPage *page = calloc(1, sizeof *page + capacity);
+    if (!page)
+        return false;
+
+    page->previous = arena->page;
+    *arena = (Arena){.page = page, .capacity = capacity};
+    return true;
+}
+
 void *pp_arena_take(Arena *arena, size_t size)
 {
     size = round_up(size, 8);
-    if (!arena->page || size > arena->capacity - arena->used) {
-        const size_t capacity = MAX(size, PAGE_BYTES);
-        struct ArenaPage *page = calloc(1, sizeof *page + capacity);
-        if (!page)
-            return NULL;
-        page->previous = arena->page;
-        *arena = (Arena){.page = page, .capacity = capacity};
-    }
+    const bool fits = arena->page && size <= arena->capacity - arena->used;
+    if (!fits && !add_page(arena, MAX(size, PAGE_BYTES)))
+        return NULL;
+
+    void *taken = arena->page->bytes + arena->used;
     arena->used += size;
-    return arena->page->bytes + arena->used - size;
+    return taken;
 }
 
 char *pp_arena_copy(Arena *arena, Bytes text)

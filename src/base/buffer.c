@@ -4,14 +4,19 @@
 
 bool pp_buffer_reserve(Buffer *buffer, size_t size)
 {
-    if (buffer->failed || size < buffer->capacity - buffer->size)
-        return !buffer->failed;
+    if (buffer->failed)
+        return false;
+    if (size < buffer->capacity - buffer->size)
+        return true;
+
+    /* Growing by half keeps many small appends cheap. The one extra byte is for the NUL. */
     const size_t wanted = MAX(buffer->size + size + 1, buffer->capacity + buffer->capacity / 2 + 128);
     uint8_t *grown = size < SIZE_MAX / 2 ? realloc(buffer->data, wanted) : NULL;
     if (!grown) {
         buffer->failed = true;
         return false;
     }
+
     grown[buffer->size] = 0;
     buffer->data = grown;
     buffer->capacity = wanted;
@@ -22,6 +27,7 @@ uint8_t *pp_buffer_extend(Buffer *buffer, size_t size)
 {
     if (!pp_buffer_reserve(buffer, size))
         return NULL;
+
     uint8_t *added = buffer->data + buffer->size;
     buffer->size += size;
     added[size] = 0;

@@ -47,7 +47,9 @@ static inline Bytes buffer_bytes(const Buffer *buffer)
 
 static inline bool buffer_ok(const Buffer *buffer, Error *error)
 {
-    return !buffer->failed || FAIL_MEMORY(error);
+    if (buffer->failed)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 #endif

@@ -40,13 +40,18 @@ static inline Bytes bytes_from(Bytes bytes, size_t at)
 
 static inline bool bytes_equal(Bytes a, Bytes b)
 {
-    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+    if (a.size != b.size)
+        return false;
+    return a.size == 0 || memcmp(a.data, b.data, a.size) == 0;
 }
 
+/* Whether `text` stands at offset `at`. */
 static inline bool bytes_have(Bytes bytes, size_t at, const char *text)
 {
     const size_t length = strlen(text);
-    return at <= bytes.size && length <= bytes.size - at && memcmp(bytes.data + at, text, length) == 0;
+    if (at > bytes.size || length > bytes.size - at)
+        return false;
+    return memcmp(bytes.data + at, text, length) == 0;
 }
 
 static inline uint16_t le16(const uint8_t *at)

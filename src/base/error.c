@@ -15,12 +15,13 @@ void pp_set_error(Error *error, pipeprep_status status, const char *format, ...)
 
 void pp_locate_error(Error *error, const char *format, ...)
 {
-    const Error cause = *error;
     char place[sizeof error->message / 2];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(place, sizeof place, format, arguments);
     va_end(arguments);
+
+    const Error cause = *error;
     pp_set_error(error, cause.status, "%s: %s", place, cause.message);
 }
 

@@ -28,8 +28,9 @@ PP_PRINTF(2) void pp_locate_error(Error *error, const char *format, ...);
 /* Long loops poll this, so that a cancelled run ends promptly. `stop` may be NULL. */
 static inline bool pp_keep_going(const atomic_bool *stop, Error *error)
 {
-    return !stop || !atomic_load_explicit(stop, memory_order_relaxed) ||
-           FAIL(error, PIPEPREP_ERROR_CANCELLED, "cancelled");
+    if (stop && atomic_load_explicit(stop, memory_order_relaxed))
+        return FAIL(error, PIPEPREP_ERROR_CANCELLED, "cancelled");
+    return true;
 }
 
 /* Ends a public function: hands `error` to a caller who asked for it. */

@@ -13,12 +13,15 @@ void pp_append_json_string(Buffer *out, const char *text)
         pp_append_text(out, "null");
         return;
     }
+
     pp_append_byte(out, '"');
     for (Bytes rest = bytes_of(text); rest.size;) {
         uint32_t code;
         const size_t length = pp_utf8_next(rest, &code);
-        if (!length || is_control(code))
-            pp_append_format(out, "\\u%04x", length ? code : 0xDC00 + code);
+        if (length == 0)
+            pp_append_format(out, "\\udc%02x", rest.data[0]);
+        else if (is_control(code))
+            pp_append_format(out, "\\u%04x", code);
         else if (code == '"' || code == '\\')
             pp_append_format(out, "\\%c", (int)code);
         else
@@ -32,7 +35,8 @@ void pp_append_json_strings(Buffer *out, const char *const *texts, size_t count)
 {
     pp_append_byte(out, '[');
     for (size_t i = 0; i < count; i++) {
-        pp_append_text(out, i ? "," : "");
+        if (i > 0)
+            pp_append_byte(out, ',');
         pp_append_json_string(out, texts[i]);
     }
     pp_append_byte(out, ']');

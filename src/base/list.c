@@ -6,10 +6,12 @@ void *pp_list_grow(void *items, size_t count, size_t *capacity, size_t item_size
 {
     if (count < *capacity)
         return items;
+
     const size_t wanted = count + count / 2 + 4;
     void *grown = realloc(items, wanted * item_size);
     if (!grown)
         return items;
+
     *capacity = wanted;
     return grown;
 }

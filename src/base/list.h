@@ -19,9 +19,11 @@ void *pp_list_grow(void *items, size_t count, size_t *capacity, size_t item_size
     ((list).items = pp_list_grow((list).items, (list).count, &(list).capacity, sizeof(__typeof__(*(list).items))),     \
      (list).count < (list).capacity && ((list).items[(list).count] = (__VA_ARGS__), ++(list).count))
 
+/* The order of equal items differs between systems, so `compare` must tell all items apart. */
 #define SORT(list, compare)                                                                                            \
     ((list).count > 1 ? qsort((list).items, (list).count, sizeof(__typeof__(*(list).items)), compare) : (void)0)
 
+/* -1, 0 or 1, as qsort() wants. */
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
 typedef LIST(size_t) Indices;

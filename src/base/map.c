@@ -11,6 +11,7 @@ struct MapSlot {
     size_t value;
 };
 
+/* The slot that holds the key, or else the empty one where it belongs. The capacity is a power of two. */
 static struct MapSlot *slot_for(const Map *map, Bytes key)
 {
     assert(key.data);
@@ -26,9 +27,11 @@ static bool grow(Map *map)
     grown.slots = calloc(grown.capacity, sizeof *grown.slots);
     if (!grown.slots)
         return false;
+
     for (size_t i = 0; i < map->capacity; i++)
         if (map->slots[i].key.data)
             *slot_for(&grown, map->slots[i].key) = map->slots[i];
+
     free(map->slots);
     *map = grown;
     return true;
@@ -36,16 +39,22 @@ static bool grow(Map *map)
 
 size_t pp_map_get(const Map *map, Bytes key)
 {
-    const struct MapSlot *slot = map->count ? slot_for(map, key) : NULL;
-    return slot && slot->key.data ? slot->value : NOT_FOUND;
+    if (map->count == 0)
+        return NOT_FOUND;
+
+    const struct MapSlot *slot = slot_for(map, key);
+    return slot->key.data ? slot->value : NOT_FOUND;
 }
 
 bool pp_map_put(Map *map, Bytes key, size_t value)
 {
-    if (map->count * 4 >= map->capacity * 3 && !grow(map))
+    const bool is_crowded = map->count * 4 >= map->capacity * 3;
+    if (is_crowded && !grow(map))
         return false;
+
     struct MapSlot *slot = slot_for(map, key);
-    map->count += !slot->key.data;
+    if (!slot->key.data)
+        map->count++;
     *slot = (struct MapSlot){key, value};
     return true;
 }

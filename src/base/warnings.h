@@ -7,7 +7,7 @@
 
 typedef struct {
     LIST(char *) lines;
-    bool failed; /* one was lost for want of memory, which must fail the file: nothing goes wrong in silence */
+    bool failed; /* a warning was lost for want of memory, so the file must fail */
 } Warnings;
 
 /* Repeats are dropped, and a flood is cut short with a line that says so. */
@@ -16,7 +16,9 @@ void pp_warnings_free(Warnings *warnings);
 
 static inline bool warnings_ok(const Warnings *warnings, Error *error)
 {
-    return !warnings->failed || FAIL_MEMORY(error);
+    if (warnings->failed)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 #endif

@@ -1,12 +1,26 @@
+import os
 import zipfile
 from pathlib import Path
 
 import pytest
 
+from program import EMULATOR
+
 
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def without_links_under_wine(monkeypatch):
+    """Wine shows a symlink or a FIFO as something that Windows does not have, so a test that makes one is skipped."""
+    def skip(*_, **__):
+        pytest.skip("needs symlinks or FIFOs")
+
+    if EMULATOR == "wine":
+        monkeypatch.setattr(os, "symlink", skip)
+        monkeypatch.setattr(os, "mkfifo", skip)
 
 
 @pytest.fixture(scope="session")
