@@ -65,6 +65,7 @@ typedef struct {
 typedef struct {
     double db;          /* PipeNNNGain, PipeNNNUserGain in saved settings, or volume */
     double least_scale; /* a gain has a lower limit, and so the scale that it can take up has one */
+    double most_scale;  /* likewise; infinite where nothing limits it */
 
     /* Organs and their settings only. */
     const char *section;   /* "Rank001" or "Stop001" */

@@ -49,8 +49,11 @@ static bool match_pipes(Definition *settings, Definition *organ, Map *pipes, Are
 
         Voice *pipe = &organ->voices.items[saved->organ_voice];
         saved->is_unread = pipe->is_unread;
-        if (!pipe->is_unread)
-            pipe->least_scale = fmax(pipe->least_scale, saved->least_scale);
+        if (pipe->is_unread)
+            continue;
+
+        pipe->least_scale = fmax(pipe->least_scale, saved->least_scale);
+        pipe->most_scale = fmin(pipe->most_scale, saved->most_scale);
     }
     return true;
 }

@@ -7,7 +7,7 @@
 /* Whether the settings name this organ's church, which is how GrandOrgue tells whose they are. */
 bool pp_settings_are_for(const Definition *settings, const Definition *organ);
 
-/* Finds each of the settings' pipes in the organ, and raises its least scale there to one that the settings can take
+/* Finds each of the settings' pipes in the organ, and narrows its scales there to those that the settings can take
  * up too. Call it before rewriting the settings. */
 bool pp_settings_attach(Definition *settings, Definition *organ, Error *error);
 

@@ -1,5 +1,7 @@
 #include "instrument/site.h"
 
+#include "instrument/format.h"
+
 #include <math.h>
 
 /* Real definitions have up to about 100,000. */
@@ -14,16 +16,24 @@ bool pp_add_site(Definition *definition, Site site, Error *error)
     return true;
 }
 
-bool pp_add_gain_site(Definition *definition, Site site, double least_db, Error *error)
+bool pp_add_gain_site(Definition *definition, Site site, Error *error)
 {
     Voice *voice = &definition->voices.items[site.owner];
     site.kind = SITE_GAIN;
     if (voice->is_unread)
         site.is_silent = true;
 
-    /* A gain that is already below the limit can stay as it is. */
-    const double least_scale = fmin(1, pow(10, (least_db - site.number) / 20));
-    if (!site.is_silent)
-        voice->least_scale = fmax(voice->least_scale, least_scale);
+    /* A gain that is already beyond a limit can stay as it is. */
+    if (!site.is_silent) {
+        const double least = pow(10, (definition->format->least_db - site.number) / 20);
+        const double most = pow(10, (definition->format->most_db - site.number) / 20);
+        voice->least_scale = fmax(voice->least_scale, fmin(least, 1));
+        voice->most_scale = fmin(voice->most_scale, fmax(most, 1));
+    }
     return pp_add_site(definition, site, error);
+}
+
+Voice pp_new_voice(void)
+{
+    return (Voice){.most_scale = INFINITY, .organ_voice = NOT_FOUND};
 }

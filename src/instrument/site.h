@@ -57,7 +57,10 @@ static inline bool site_is_number(const Site *site)
 
 bool pp_add_site(Definition *definition, Site site, Error *error);
 
-/* Adds a gain, and raises its voice's least scale to one that keeps the gain at `least_db` or above. */
-bool pp_add_gain_site(Definition *definition, Site site, double least_db, Error *error);
+/* Adds a gain, and narrows its voice's scales to those that keep the gain within the player's limits. */
+bool pp_add_gain_site(Definition *definition, Site site, Error *error);
+
+/* A voice whose scale nothing limits yet. */
+Voice pp_new_voice(void);
 
 #endif

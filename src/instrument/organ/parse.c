@@ -113,9 +113,9 @@ static bool read_saved_gain(const OrganReader *reader, IniEntry *entry)
     if (strcmp(entry->key, pp_name("Pipe%03uUserGain", pipe.number).text) != 0)
         return true;
 
-    Voice voice = {.section = pp_arena_copy(&settings->arena, bytes_of(entry->section)),
-                   .pipe = pipe.number,
-                   .organ_voice = NOT_FOUND};
+    Voice voice = pp_new_voice();
+    voice.pipe = pipe.number;
+    voice.section = pp_arena_copy(&settings->arena, bytes_of(entry->section));
     voice.rank_name = voice.section;
     pp_parse_number(entry->value, &voice.db);
     if (!voice.section || !PUSH(settings->voices, voice))

@@ -1,7 +1,6 @@
 #include "instrument/organ/pipes.h"
 
 #include "base/text.h"
-#include "instrument/format.h"
 
 enum { LONGEST_CROSSFADE_MS = 3000, LONGEST_KEY_PRESS_MS = 100000 };
 
@@ -235,7 +234,7 @@ static bool read_gain(const Pipe *pipe, const IniEntry *first_file)
     };
     if (!site.name)
         return FAIL_MEMORY(reader->error);
-    return pp_add_gain_site(organ, site, organ->format->least_db, reader->error);
+    return pp_add_gain_site(organ, site, reader->error);
 }
 
 /* The pipe's own flag counts, or else that of its rank, its windchest or the organ. */
@@ -290,12 +289,10 @@ static bool name_voice(const Pipe *pipe, Voice *voice)
 static bool add_voice(Pipe *pipe, bool is_unread)
 {
     Definition *organ = pipe->reader->definition;
-    Voice voice = {
-        .pipe = pipe->key.number,
-        .is_unread = is_unread,
-        .is_percussive = read_inherited_flag(pipe, "Percussive"),
-        .organ_voice = NOT_FOUND,
-    };
+    Voice voice = pp_new_voice();
+    voice.pipe = pipe->key.number;
+    voice.is_unread = is_unread;
+    voice.is_percussive = read_inherited_flag(pipe, "Percussive");
     if (voice.is_percussive)
         voice.has_independent_release = read_inherited_flag(pipe, "HasIndependentRelease");
 

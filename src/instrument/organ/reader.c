@@ -82,7 +82,7 @@ bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice)
 
     Site site = pp_entry_site(reader, entry, SITE_GAIN, voice);
     site.number = db;
-    return pp_add_gain_site(reader->definition, site, format->least_db, reader->error);
+    return pp_add_gain_site(reader->definition, site, reader->error);
 }
 
 static bool add_reading(Reference *reference, const char *reading)

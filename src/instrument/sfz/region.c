@@ -160,7 +160,7 @@ static bool add_gain(const Region *region, const Opcode *opcode, Site site, Erro
     site.is_silent = site.number <= MUTED_DB && !region->opcodes->volume_can_rise;
 
     sfz->voices.items[site.owner].db = site.number;
-    return pp_add_gain_site(sfz, site, sfz->format->least_db, error);
+    return pp_add_gain_site(sfz, site, error);
 }
 
 /* Every player reads "volume", so the scale goes there. sfizz lets a later "gain" replace it, so then that must take up
@@ -168,7 +168,7 @@ static bool add_gain(const Region *region, const Opcode *opcode, Site site, Erro
 static bool add_voice(const Region *region, Error *error)
 {
     const size_t voice = region->sfz->voices.count;
-    if (!PUSH(region->sfz->voices, (Voice){.organ_voice = NOT_FOUND}))
+    if (!PUSH(region->sfz->voices, pp_new_voice()))
         return FAIL_MEMORY(error);
 
     const Opcode *volume = opcode_of(region, OPCODE_VOLUME), *alias = opcode_of(region, OPCODE_SFIZZ_VOLUME);

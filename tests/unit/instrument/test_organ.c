@@ -141,6 +141,7 @@ TEST(an_unread_gain_does_not_limit_the_scale)
 {
     parse("t.organ", PIPE "Pipe001Gain=-100");
     assert_float_equal(voice(0)->least_scale, 0.1, 1e-6);
+    assert_float_equal(voice(0)->most_scale, 1e7, 1);
     parse("t.organ", WHOLE_ORGAN PIPE "Pipe001Gain=-100");
     assert_float_equal(voice(0)->least_scale, 0, 0);
 }
@@ -200,6 +201,7 @@ TEST(settings_find_their_organ_and_its_pipes)
     assert_int_equal(voice(0)->organ_voice, 1);
     assert_int_equal(voice(1)->organ_voice, NOT_FOUND);
     assert_float_equal(organ.voices.items[1].least_scale, 0.1, 1e-6);
+    assert_float_equal(organ.voices.items[1].most_scale, 100, 1e-3);
     pp_definition_free(&organ);
 }
 
