@@ -37,9 +37,10 @@ static inline const Kernels *next_level(const Kernels *kernels)
     return NULL;
 }
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define FOR_EACH_LEVEL(kernels)                                                                                        \
     for (const Kernels *kernels = &pp_kernels_scalar; kernels; kernels = next_level(kernels))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* SplitMix64. The seed is printed, and PIPEPREP_TEST_SEED sets it. */
 static inline uint64_t random_bits(void)

@@ -59,7 +59,7 @@ static float convolve(const Noise *noise, const double *taps, size_t count, Shap
     const float peak = pp_convolve(&convolver, (Signal){read_noise, noise, NULL}, 0, noise->frames, output, scratch);
 
     pp_convolver_free(&convolver);
-    free(scratch);
+    pp_aligned_free(scratch);
     return peak;
 }
 
@@ -85,10 +85,10 @@ static void check(size_t count, size_t frames, Shape shape)
     assert_same_bits(peak, largest);
 
     for (size_t channel = 0; channel < 2; channel++) {
-        free(noise.channels[channel]);
-        free(outputs[channel]);
+        pp_aligned_free(noise.channels[channel]);
+        pp_aligned_free(outputs[channel]);
     }
-    free(taps);
+    pp_aligned_free(taps);
 }
 
 /* Taps and frames, on both sides of where a block or a vector ends. */

@@ -25,15 +25,15 @@ static Errors dither_errors(float input, uint32_t seed)
     for (size_t i = 0; i < 2 * (size_t)FRAMES; i++)
         errors.channels[i % 2][i / 2] = pcm[i] - (double)input;
 
-    free(samples);
-    free(pcm);
+    pp_aligned_free(samples);
+    pp_aligned_free(pcm);
     return errors;
 }
 
 static void free_errors(Errors errors)
 {
-    free(errors.channels[0]);
-    free(errors.channels[1]);
+    pp_aligned_free(errors.channels[0]);
+    pp_aligned_free(errors.channels[1]);
 }
 
 static double mean(const double *values)
@@ -161,9 +161,9 @@ static void check_sequence(size_t frames, bool is_pair)
     }
     assert_int_equal(next, state);
 
-    free(left);
-    free(right);
-    free(pcm);
+    pp_aligned_free(left);
+    pp_aligned_free(right);
+    pp_aligned_free(pcm);
 }
 
 TEST(one_channel_draws_the_stated_noise_at_any_length)

@@ -7,7 +7,7 @@
 
 enum { FLOAT_ACCURACY_DB = 120, DOUBLE_ACCURACY_DB = 270, LARGEST = 1024 };
 
-/* `sign` is that of the exponent. Returns memory for free(). */
+/* `sign` is that of the exponent. Returns memory for pp_aligned_free(). */
 static double complex *direct_dft(const double complex *x, size_t n, int sign)
 {
     double complex *roots = test_memory(n, sizeof *roots), *bins = test_memory(n, sizeof *bins);
@@ -18,7 +18,7 @@ static double complex *direct_dft(const double complex *x, size_t n, int sign)
         for (size_t i = 0; i < n; i++)
             bins[k] += x[i] * roots[i * k & (n - 1)];
 
-    free(roots);
+    pp_aligned_free(roots);
     return bins;
 }
 
@@ -29,7 +29,7 @@ static double complex *spectrum_of(const float *re, const float *im, size_t n)
         points[i] = re[i] + (im ? im[i] : 0) * I;
 
     double complex *bins = direct_dft(points, n, -1);
-    free(points);
+    pp_aligned_free(points);
     return bins;
 }
 
@@ -53,9 +53,9 @@ TEST(the_complex_transform_leaves_its_bins_bit_reversed)
             add_complex_miss(&miss, re[i], im[i], bins[bit_reversed(i, n)]);
         assert_in_range(accuracy_db(miss), FLOAT_ACCURACY_DB, EXACT_DB);
 
-        free(re);
-        free(im);
-        free(bins);
+        pp_aligned_free(re);
+        pp_aligned_free(im);
+        pp_aligned_free(bins);
     }
     pp_fft_plan_free(&plan);
 }
@@ -73,7 +73,7 @@ TEST(the_inverse_undoes_it_and_multiplies_by_the_size)
 
         for (size_t i = 0; i < 2 * n; i++)
             CHECK_NEAR(work[i] / (float)n, input[i], 1e-6);
-        free(input);
+        pp_aligned_free(input);
     }
     pp_fft_plan_free(&plan);
 }
@@ -94,13 +94,13 @@ TEST(the_real_transform_packs_dc_and_nyquist_first)
                 add_complex_miss(&miss, x[m / 2 + i], x[3 * m / 4 + i], bins[(4 * bit_reversed(i, m / 4) + 1) * n / m]);
         assert_in_range(accuracy_db(miss), FLOAT_ACCURACY_DB, EXACT_DB);
 
-        free(x);
-        free(bins);
+        pp_aligned_free(x);
+        pp_aligned_free(bins);
     }
     pp_fft_plan_free(&plan);
 }
 
-/* Returns memory for free(). */
+/* Returns memory for pp_aligned_free(). */
 static double complex *filtered_by_dft(const float *re, const float *im, const double *gains, size_t n)
 {
     double complex *bins = spectrum_of(re, im, n);
@@ -108,7 +108,7 @@ static double complex *filtered_by_dft(const float *re, const float *im, const d
         bins[k] *= gains[MIN(k, n - k)] / (double)n;
 
     double complex *filtered = direct_dft(bins, n, 1);
-    free(bins);
+    pp_aligned_free(bins);
     return filtered;
 }
 
@@ -126,7 +126,7 @@ static void filter_in_place(const Kernels *level, Planes block, const double *ga
         level->filter_pair(&plan, arranged, block, &(Kept){0, n, block}, &(Upcoming){0});
 
     pp_fft_plan_free(&plan);
-    free(arranged);
+    pp_aligned_free(arranged);
 }
 
 /* With a different gain in every bin, the result is right only if both transforms and the bin order are. */
@@ -151,10 +151,10 @@ static void check_filtering(size_t n, bool single)
         assert_in_range(accuracy_db(miss), FLOAT_ACCURACY_DB, EXACT_DB);
     }
 
-    free(gains);
-    free(input);
-    free(expected);
-    free(work);
+    pp_aligned_free(gains);
+    pp_aligned_free(input);
+    pp_aligned_free(expected);
+    pp_aligned_free(work);
 }
 
 TEST(every_level_filters_a_pair_as_the_dft_does)
@@ -169,7 +169,7 @@ TEST(every_level_filters_one_channel_as_the_dft_does)
         check_filtering(n, true);
 }
 
-/* Returns memory for free(). */
+/* Returns memory for pp_aligned_free(). */
 static double *two_for_one_spectrum(const float *x, size_t n)
 {
     double *data = test_memory(n, sizeof *data);
@@ -192,9 +192,9 @@ TEST(the_two_for_one_transform_has_its_bins_in_order)
             add_complex_miss(&miss, data[2 * k], data[2 * k + 1], bins[k]);
         assert_in_range(accuracy_db(miss), DOUBLE_ACCURACY_DB, EXACT_DB);
 
-        free(x);
-        free(data);
-        free(bins);
+        pp_aligned_free(x);
+        pp_aligned_free(data);
+        pp_aligned_free(bins);
     }
 }
 
@@ -207,8 +207,8 @@ TEST(the_two_for_one_inverse_undoes_it)
 
         for (size_t i = 0; i < n; i++)
             CHECK_NEAR(data[i], x[i], 1e-14);
-        free(x);
-        free(data);
+        pp_aligned_free(x);
+        pp_aligned_free(data);
     }
 }
 

@@ -38,8 +38,8 @@ TEST(prediction_errors_have_the_bits_of_the_scalar_code)
     kernels->prediction_errors(samples + ORDER, RUN, filter, ORDER, errors);
     assert_memory_equal(errors, expected, sizeof errors);
 
-    free(samples);
-    free(filter);
+    pp_aligned_free(samples);
+    pp_aligned_free(filter);
 }
 
 TEST(a_predictor_has_the_bits_of_the_scalar_code)
@@ -75,9 +75,9 @@ static unsigned accuracy_of_continuation(size_t extent)
     for (size_t i = 0; i < extent; i++)
         add_miss(&miss, invented[i], tone(count + i));
 
-    free(known);
-    free(invented);
-    free(scratch);
+    pp_aligned_free(known);
+    pp_aligned_free(invented);
+    pp_aligned_free(scratch);
     return accuracy_db(miss);
 }
 

@@ -29,9 +29,9 @@ static void check_unpacking(PcmEncoding encoding, unsigned channels, size_t fram
     }
 
     free(bytes);
-    free(expected);
-    free(left);
-    free(right);
+    pp_aligned_free(expected);
+    pp_aligned_free(left);
+    pp_aligned_free(right);
 }
 
 TEST(unpacking_gives_the_stored_values)
@@ -57,7 +57,7 @@ TEST(the_peak_is_found_in_any_position)
     for (size_t at = 0; at < SCANNED; at++) {
         float *samples = with_peak_at(at);
         assert_same_bits(kernels->peak(samples, SCANNED), 3);
-        free(samples);
+        pp_aligned_free(samples);
     }
 }
 
@@ -68,7 +68,7 @@ TEST(copying_finds_the_peak_in_any_position)
         float copy[SCANNED] = {0};
         assert_same_bits(kernels->copy_with_peak(copy, samples, SCANNED), 3);
         assert_memory_equal(copy, samples, sizeof copy);
-        free(samples);
+        pp_aligned_free(samples);
     }
 }
 
@@ -82,7 +82,7 @@ TEST(a_long_hash_is_that_of_the_scalar_code)
     float *noise = random_floats(2006);
     const Bytes bytes = {(const uint8_t *)noise, 2006 * sizeof *noise};
     assert_int_equal(kernels->hash(bytes, 9), pp_kernels_scalar.hash(bytes, 9));
-    free(noise);
+    pp_aligned_free(noise);
 }
 
 TEST(hashing_in_parts_is_hashing_at_once)
@@ -95,7 +95,7 @@ TEST(hashing_in_parts_is_hashing_at_once)
     kernels->hash_add(&hasher, bytes_slice(bytes, 0, 3001));
     kernels->hash_add(&hasher, bytes_from(bytes, 3001));
     assert_int_equal(kernels->hash_end(&hasher), pp_kernels_scalar.hash(bytes, 0));
-    free(noise);
+    pp_aligned_free(noise);
 }
 
 TEST(the_best_level_is_the_last_that_the_processor_runs)
