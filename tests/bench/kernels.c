@@ -1,5 +1,5 @@
 /* Times the kernels beside their peers, the two sides alternating, and prints one line of JSON for each comparison.
- * FFTW is a peer only; the product never links it. */
+ * With the argument `dither` it leaves out the convolutions. FFTW is a peer only; the product never links it. */
 #include "dsp/convolver.h"
 #include "dsp/dither.h"
 #include "dsp/real_fft.h"
@@ -12,7 +12,7 @@
 #include <stdio.h>
 
 /* As long as a typical pipe, so that the audio is where it would be in the cache. */
-enum { FRAMES = 1 << 18, MARGIN = 1 << 18, DITHERED = 1 << 14, ROUNDS = 31, LARGEST_BLOCK = 1 << 17 };
+enum { FRAMES = 1 << 18, MARGIN = 1 << 18, DITHERED = 1 << 14, ROUNDS = 101, LARGEST_BLOCK = 1 << 17 };
 
 typedef struct {
     void (*run)(void *context);
@@ -49,6 +49,7 @@ static void race(const char *name, const Kernels *kernels, Side ours, Side peer,
         times[0][round] = seconds_for(ours);
         times[1][round] = seconds_for(peer);
     }
+
     qsort(times[0], ROUNDS, sizeof(double), compare_doubles);
     qsort(times[1], ROUNDS, sizeof(double), compare_doubles);
     printf("{\"name\":\"%s\",\"cpu\":\"%s\",\"ours_ns\":%.4f,\"peer_ns\":%.4f,\"peer_block\":%zu}\n", name,
@@ -92,14 +93,18 @@ static Peer make_peer(const double *taps, size_t count, size_t size, bool single
                  .block = allocate(2 * size * sizeof(float)),
                  .gains = allocate(2 * size * sizeof(float)),
                  .bins = allocate(size * sizeof(fftwf_complex))};
+
     fftwf_complex *points = (fftwf_complex *)peer.block;
     const unsigned flags = FFTW_MEASURE | FFTW_DESTROY_INPUT;
     peer.forward = single ? fftwf_plan_dft_r2c_1d((int)size, peer.block, peer.bins, flags)
                           : fftwf_plan_dft_1d((int)size, points, peer.bins, FFTW_FORWARD, flags);
     peer.inverse = single ? fftwf_plan_dft_c2r_1d((int)size, peer.bins, peer.block, flags)
                           : fftwf_plan_dft_1d((int)size, peer.bins, points, FFTW_BACKWARD, flags);
+
     double *gains = pp_gains_of_taps(taps, count, size);
-    for (size_t i = 0; gains && i < 2 * size; i++)
+    if (!gains)
+        abort();
+    for (size_t i = 0; i < 2 * size; i++)
         peer.gains[i] = (float)(gains[MIN(i / 2, size - i / 2)] / (double)size);
     free(gains);
     return peer;
@@ -146,8 +151,9 @@ static Peer fastest_peer(const double *taps, size_t count, bool single)
     for (size_t size = power_of_two_from(count + 64); size <= MIN(64 * count, LARGEST_BLOCK); size *= 2) {
         Peer peer = make_peer(taps, count, size, single);
         double seconds = INFINITY;
-        for (size_t round = 0; round < ROUNDS; round++)
+        for (size_t round = 0; round < ROUNDS / 5; round++)
             seconds = fmin(seconds, seconds_for((Side){run_peer, &peer}));
+
         if (seconds < least) {
             const Peer beaten = best;
             best = peer;
@@ -173,20 +179,31 @@ static void check_agreement(size_t width)
     }
 }
 
+/* NULL after baseline. */
+static const Kernels *next_narrower(const Kernels *kernels)
+{
+    if (kernels->level == PIPEPREP_CPU_BASELINE)
+        return NULL;
+    return pp_kernels(kernels->level == PIPEPREP_CPU_AVX512 ? PIPEPREP_CPU_AVX2 : PIPEPREP_CPU_BASELINE);
+}
+
 static void race_convolution(const char *name, size_t count, bool single)
 {
     double *taps = allocate(count * sizeof *taps);
     for (size_t i = 0; i <= count / 2; i++)
         taps[i] = taps[count - 1 - i] = cos((double)(i * i)) / sqrt((double)count);
+
     Peer peer = fastest_peer(taps, count, single);
-    for (pipeprep_cpu level = pp_kernels(PIPEPREP_CPU_BEST)->level; level >= PIPEPREP_CPU_BASELINE; level--) {
+    for (const Kernels *kernels = pp_kernels(PIPEPREP_CPU_BEST); kernels; kernels = next_narrower(kernels)) {
         const float *samples = single ? input[0] - MARGIN : interleaved_input - 2 * (size_t)MARGIN;
         Ours ours = {.pcm = {(const uint8_t *)samples, FRAMES + 2 * (size_t)MARGIN, single ? 1 : 2, PCM_F32}};
-        if (!pp_convolver_init(&ours.convolver, pp_kernels(level), taps, count, single, 0))
+        if (!pp_convolver_init(&ours.convolver, kernels, taps, count, single, 0))
             abort();
+
         ours.scratch = allocate(pp_convolver_scratch(&ours.convolver) * sizeof(float));
-        race(name, pp_kernels(level), (Side){run_ours, &ours}, (Side){run_peer, &peer}, FRAMES, peer.size);
+        race(name, kernels, (Side){run_ours, &ours}, (Side){run_peer, &peer}, FRAMES, peer.size);
         check_agreement(peer.width);
+
         pp_convolver_free(&ours.convolver);
         free(ours.scratch);
     }
@@ -223,7 +240,13 @@ static float *noise(size_t count, size_t margin)
     return samples + margin;
 }
 
-int main(void)
+static void race_dither(const char *name, Side peer)
+{
+    for (const Kernels *kernels = pp_kernels(PIPEPREP_CPU_BEST); kernels; kernels = next_narrower(kernels))
+        race(name, kernels, (Side){run_our_dither, (void *)kernels}, peer, DITHERED, 0);
+}
+
+int main(int argc, char **argv)
 {
     interleaved_input = noise(2 * (size_t)FRAMES, 2 * (size_t)MARGIN);
     interleaved_output = allocate(2 * (size_t)FRAMES * sizeof(float));
@@ -233,13 +256,15 @@ int main(void)
         for (ptrdiff_t i = -MARGIN; i < FRAMES + MARGIN; i++)
             interleaved_input[2 * i + (ptrdiff_t)channel] = input[channel][i];
     }
-    race_convolution("stereo-191", 191, false);
-    race_convolution("stereo-8191", 8191, false);
-    race_convolution("mono-191", 191, true);
-    for (pipeprep_cpu level = pp_kernels(PIPEPREP_CPU_BEST)->level; level >= PIPEPREP_CPU_BASELINE; level--) {
-        const Side ours = {run_our_dither, (void *)pp_kernels(level)};
-        race("dither-serial", pp_kernels(level), ours, (Side){run_serial_lcg, NULL}, DITHERED, 0);
-        race("dither-scalar", pp_kernels(level), ours, (Side){run_our_dither, (void *)&pp_kernels_scalar}, DITHERED, 0);
+
+    const bool only_dither = argc > 1 && strcmp(argv[1], "dither") == 0;
+    if (!only_dither) {
+        race_convolution("stereo-191", 191, false);
+        race_convolution("stereo-8191", 8191, false);
+        race_convolution("mono-191", 191, true);
     }
+
+    race_dither("dither-serial", (Side){run_serial_lcg, NULL});
+    race_dither("dither-scalar", (Side){run_our_dither, (void *)&pp_kernels_scalar});
     return 0;
 }

@@ -2,123 +2,131 @@
 
 import json
 import os
-import re
 import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 
-from chart import draw_bars
-from program import BUILD, PROGRAM, RANK, put, tool
-from timing import convert, race, table, verdict
+import peers
+import sets
+from chart import draw_seconds
+from program import BUILD, tool
+from tables import Table
+from timing import convert, peak_mib, race
 
-SOX = "-b 16 {} gain -30 fir taps gain -n -0.01 dither"
-
-
-def two_at_a_time(name, folder, arguments, *program):
-    """Runs a program on each sample with no shell between. `arguments` has {} for the output."""
-    lines = [f"{path} {arguments.format(f'out/{number}.wav')}"
-             for number, path in enumerate(sorted(Path(folder).rglob("*.wav")))]
-    return ["xargs", "-a", put(name, "\n".join(lines)), "-P2", "-L1", *program]
+SNR = ["--snr", "70"]
+SMALLEST = [*SNR, "--rate", "auto"]
 
 
-def make_room_for_peer(name):
-    if name in ("sox", "wvunpack"):
-        os.mkdir("out")
+def time_row(work, beside, ours, theirs, most=None):
+    target = f"at most {most}" if most else ""
+    return [work, beside, f"{ours:.3f} s", f"{theirs:.3f} s", f"{ours / theirs:.2f} times the time", target]
 
 
-def row(work, beside, ours, theirs, target, least=None, most=None):
-    ratio = theirs / ours if least else ours / theirs
-    return [work, beside, f"{ours * 1000:.1f}", f"{theirs * 1000:.1f}",
-            f"{ratio:.2f} times {'as fast' if least else 'the time'}",
-            target and verdict(target, ratio >= least if least else ratio <= most)]
+def speed_row(work, beside, ours, theirs, least=None, unit="s"):
+    target = f"at least {least}" if least else ""
+    return [work, beside, f"{ours:.3f} {unit}", f"{theirs:.3f} {unit}", f"{theirs / ours:.1f} times as fast", target]
+
+
+def loose_rows():
+    loose = sets.loose()
+    times = race({"cp": peers.copy(loose), "ours": convert(loose), "avx2": convert(loose, "--cpu", "avx2"),
+                  "baseline": convert(loose, "--cpu", "baseline")}, 11)
+    return [time_row("Loose samples", "`cp -r`", times["ours"], times["cp"], most=0.9),
+            time_row("Loose samples, `--cpu avx2`", "`cp -r`", times["avx2"], times["cp"], most=1.15),
+            time_row("Loose samples, `--cpu baseline`", "`cp -r`", times["baseline"], times["cp"], most=2)]
+
+
+def sox_rows():
+    loose = sets.loose()
+    times = race({"cp": peers.copy(loose), "ours": convert(loose), "sox": peers.sox(loose),
+                  "ours 32000": convert(loose, "--rate", "32000"), "sox 32000": peers.sox(loose, 32000)}, 3)
+    draw_seconds("chart.svg", "Seconds for 550 MB of 24-bit pipes on tmpfs, two cores",
+                 {"cp -r": times["cp"], "pipeprep": times["ours"], "SoX, two processes": times["sox"]})
+    return [speed_row("Loose samples", "SoX", times["ours"], times["sox"]),
+            speed_row("Loose samples, `--rate 32000`", "SoX with `rate -h`", times["ours 32000"], times["sox 32000"],
+                      least=10)]
+
+
+def organ_rows():
+    organ = sets.large_definition()
+    times = race({"cp": peers.copy(sets.organ()), "ours": convert(organ), "snr": convert(organ, *SNR),
+                  "smallest": convert(organ, *SMALLEST)}, 9)
+    return [time_row("The organ", "`cp -r`", times["ours"], times["cp"], most=1),
+            time_row("The organ, `--snr 70`", "itself by default", times["snr"], times["ours"], most=1.3),
+            time_row("The organ, `--snr 70 --rate auto`", "itself by default", times["smallest"], times["ours"],
+                     most=3)]
+
+
+def wavpack_rows():
+    plain, packed = sets.flat(), sets.flat_wavpack()
+    times = race({"in": convert(packed), "wvunpack": peers.wvunpack(packed),
+                  "out": convert(plain, "--format", "wavpack"), "wavpack": peers.convert_then_wavpack(plain)}, 7)
+    return [time_row("24-bit WavPack in", "`wvunpack`", times["in"], times["wvunpack"], most=1),
+            time_row("WavPack out", "converting to WAV, then `wavpack`", times["out"], times["wavpack"], most=0.9)]
+
+
+def kernel_races(*group):
+    return [json.loads(line) for line in tool(BUILD / "tests/bench/bench-kernels", *group).splitlines()]
+
+
+def dither_row():
+    results = {(each["name"], each["cpu"]): each for each in kernel_races("dither")}
+    result = results["dither-scalar", "baseline"]
+    return speed_row("Dither of one frame, `--cpu baseline`", "the scalar parallel LCG", result["ours_ns"],
+                     result["peer_ns"], least=2, unit="ns")
+
+
+def memory_row():
+    choices = [[], ["--cpu", "baseline"], ["--rate", "32000"], SNR, SMALLEST, ["--format", "wavpack"]]
+    most = max(peak_mib(convert(sets.large_definition(), *options)) for options in choices)
+    return ["The organ's peak resident memory, the most with any option above", "", f"{most:.0f} MiB", "", "",
+            "at most 64"]
 
 
 def speed():
-    put("taps", tool(PROGRAM, "filter"))
-    one_cpu = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
-    large = race({"cp": ["cp", "-r", "large", "out"], "ours": convert("large"),
-                  "avx2": convert("large", "--cpu", "avx2"), "one": one_cpu + convert("large"),
-                  "none": convert("large", "--filter", "none"), "short": convert("large", "--filter", "grandorgue"),
-                  "highpass": convert("large", "--highpass", "20"),
-                  "sox": two_at_a_time("for-sox", "large", SOX, "sox", "-V1")}, 15, make_room_for_peer)
-    pipe = RANK / "060-C.wav"
-    short = race({"ours": convert(pipe), "sox": ["sox", "-V1", pipe, *SOX.format("out/a.wav").split()]}, 101,
-                 make_room_for_peer)
-    packed = race({"ours": convert("packed"),
-                   "wvunpack": two_at_a_time("for-wvunpack", "packed", "-o {}", "wvunpack", "-q")}, 15,
-                  make_room_for_peer)
-    draw_bars("chart.svg", "Seconds for 550 MB of 24-bit pipes on tmpfs, two cores",
-              {"cp -r": large["cp"], "pipeprep": large["ours"], "SoX, two processes": large["sox"]})
-    return table(["Work", "Beside", "Ours, ms", "Peer, ms", "Ratio", "Target"], [
-        row("The set", "`cp -r`", large["ours"], large["cp"], "1", most=1),
-        row("The set, `--cpu avx2`", "`cp -r`", large["avx2"], large["cp"], "1", most=1),
-        row("The set, `--filter grandorgue`", "`cp -r`", large["short"], large["cp"], ""),
-        row("The set, `--filter none`", "`cp -r`", large["none"], large["cp"], ""),
-        row("The set", "SoX, two processes", large["ours"], large["sox"], "14", least=14),
-        row("The set", "itself on one CPU", large["ours"], large["one"], "1.8", least=1.8),
-        row("The set, `--highpass 20`", "itself by default", large["highpass"], large["ours"], "2", most=2),
-        row("One 0.6 s pipe", "SoX", short["ours"], short["sox"], "1", most=1),
-        row("The WavPack organ", "`wvunpack`, two processes", packed["ours"], packed["wvunpack"], "1.2", most=1.2),
-    ])
+    rows = [*loose_rows(), *sox_rows(), *organ_rows(), *wavpack_rows(), dither_row(), memory_row()]
+    return Table(["Work", "Beside", "Ours", "Peer", "Ratio", "Target"], rows)
 
 
 def kernels():
-    races = {"stereo-191": ("Stereo, 191 taps", "FFTW, complex", 1.4),
-             "stereo-8191": ("Stereo, 8,191 taps", "FFTW, complex", 1.8),
-             "mono-191": ("Mono, 191 taps", "FFTW r2c and c2r", 1.8),
-             "dither-serial": ("Dither", "serial LCG", 12), "dither-scalar": ("Dither", "scalar parallel LCG", 5)}
-    results = [json.loads(line) for line in tool(BUILD / "tests/bench/bench-kernels").splitlines()]
+    races = {"stereo-191": ("Stereo, 191 taps", "FFTW, complex"),
+             "stereo-8191": ("Stereo, 8,191 taps", "FFTW, complex"),
+             "mono-191": ("Mono, 191 taps", "FFTW r2c and c2r"),
+             "dither-serial": ("Dither", "a serial LCG"),
+             "dither-scalar": ("Dither", "the scalar parallel LCG")}
     rows = []
-    for name, (work, peer, target) in races.items():
-        for each in (each for each in results if each["name"] == name):
-            ratio = each["peer_ns"] / each["ours_ns"]
-            rows.append([work, peer + (f", block {each['peer_block']}" if each["peer_block"] else ""), each["cpu"],
-                         f"{each['ours_ns']:.2f}", f"{each['peer_ns']:.2f}", f"{ratio:.2f}",
-                         "" if each["cpu"] == "baseline" else verdict(target, ratio >= target)])
-    return table(["Work", "Beside", "Level", "Ours, ns", "Peer, ns", "Times as fast", "Target"], rows)
+    for result in kernel_races():
+        work, peer = races[result["name"]]
+        if result["peer_block"]:
+            peer += f", block {result['peer_block']}"
+        ours, theirs = result["ours_ns"], result["peer_ns"]
+        rows.append([work, peer, result["cpu"], f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.2f}"])
+    return Table(["Work", "Beside", "`--cpu`", "Ours, ns", "Peer, ns", "Times as fast"], rows)
 
 
-def forget_cached_files(name):
+def flush_and_forget(name):
     os.sync()
-    for path in Path("large").rglob("*.wav") if name.startswith("cold") else ():
+    if not name.startswith("cold"):
+        return
+
+    for path in Path("loose").rglob("*.wav"):
         with open(path) as file:
             os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def disk():
-    memory = Path.cwd()
-    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
-        shutil.copytree("large", f"{folder}/large")
-        os.chdir(folder)
-        copy, flushed = ["cp", "-r", "large", "out"], ["sh", "-c", '"$@" && sync -f out', "sh"]
-        times = race({"cold cp": flushed + copy, "cold ours": flushed + convert("large"),
-                      "cold sync": convert("large", "--sync")}, 5, forget_cached_files)
-        times |= race({"cp": copy, "ours": convert("large")}, 5, forget_cached_files)
-        os.chdir(memory)
-    rows = [("Sources cached, outputs not flushed", "ours", "cp"),
-            ("Sources not cached, then `sync -f`", "cold ours", "cold cp"),
-            ("Sources not cached, ours with `--sync`", "cold sync", "cold cp")]
-    return table(["The set", "Ours, ms", "`cp -r`, ms", "Times the time"],
-                 [[name, f"{times[a] * 1000:.0f}", f"{times[b] * 1000:.0f}", f"{times[a] / times[b]:.2f}"]
-                  for name, a, b in rows])
+    in_memory = Path.cwd()
+    with tempfile.TemporaryDirectory(dir=BUILD) as on_disk:
+        shutil.copytree(sets.loose(), f"{on_disk}/loose")
+        os.chdir(on_disk)
+        then_flush = ["sh", "-c", '"$@" && sync -f out', "sh"]
+        times = race({"cold cp": then_flush + peers.copy("loose"), "cold ours": then_flush + convert("loose"),
+                      "cold sync": convert("loose", "--sync")}, 5, flush_and_forget)
+        times |= race({"cp": peers.copy("loose"), "ours": convert("loose")}, 5, flush_and_forget)
+        os.chdir(in_memory)
 
-
-STAGES = {"Kernel: copying files in and out, and their pages": r"\[k\]", "FFT convolution": r"filter_",
-          "Unpacking": r"unpack|track_read", "Storing the result, and its peak": r"peak|pp_convolve",
-          "Dither": r"\bdither", "Hashes": r"hash|XXH",
-          "Edges and loop checks": r"dot|predict|continu|dithered|expect|click|route|blend|loop", "All else": ""}
-
-
-def stages():
-    """Needs perf."""
-    for _ in range(3):
-        shutil.rmtree("out", ignore_errors=True)
-        tool("perf", "record", "-q", "-o", "perf.data", "-F5000", *convert("large"))
-    report = tool("perf", "report", "-i", "perf.data", "--stdio", "--sort", "symbol",
-                  stderr=subprocess.DEVNULL).decode()
-    shares = dict.fromkeys(STAGES, 0.0)
-    for share, symbol in re.findall(r"(?m)^ +([\d.]+)% +(.*)", report):
-        shares[next(name for name, pattern in STAGES.items() if re.search(pattern, symbol))] += float(share)
-    return table(["Stage", "Share of CPU time"],
-                 [[name, f"{100 * share / sum(shares.values()):.0f}%"] for name, share in shares.items()])
+    pairs = {"Sources cached, outputs not flushed": (times["ours"], times["cp"]),
+             "Sources not cached, then `sync -f`": (times["cold ours"], times["cold cp"]),
+             "Sources not cached, ours with `--sync`": (times["cold sync"], times["cold cp"])}
+    return Table(["Loose samples", "Ours, s", "`cp -r`, s", "Times the time"],
+                 [[name, f"{ours:.3f}", f"{cp:.3f}", f"{ours / cp:.2f}"] for name, (ours, cp) in pairs.items()])

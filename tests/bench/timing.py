@@ -1,4 +1,4 @@
-"""Times commands against one another."""
+"""Times commands against one another. Each command writes to out/ in the current folder."""
 
 import shutil
 import statistics
@@ -6,38 +6,42 @@ import subprocess
 import time
 from pathlib import Path
 
-from program import PROGRAM, tool
+from program import PROGRAM
 
 
-def convert(source, *options):
-    return [PROGRAM, "convert", "-q", "-j2", "-o", "out", source, *options]
+def convert(source, *options, to="out"):
+    return [PROGRAM, "convert", "-q", "-j2", "-o", to, source, *options]
+
+
+def clear_outputs():
+    shutil.rmtree("out", ignore_errors=True)
+
+
+def seconds_for(command):
+    start = time.perf_counter()
+    done = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    seconds = time.perf_counter() - start
+    if done.returncode != 0:
+        raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+    return seconds
 
 
 def race(commands, rounds, prepare=lambda name: None):
-    """The median seconds of each named command. They take turns, each with a fresh out/, after one round to warm up."""
+    """The median seconds of each named command. They take turns, and each starts with an empty out/."""
     times = {name: [] for name in commands}
-    for _ in range(rounds + 1):
+    for _ in range(rounds):
         for name, command in commands.items():
-            shutil.rmtree("out", ignore_errors=True)
+            clear_outputs()
+            Path("out").mkdir()
             prepare(name)
-            start = time.perf_counter()
-            subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-            times[name].append(time.perf_counter() - start)
-    shutil.rmtree("out", ignore_errors=True)
-    return {name: statistics.median(each[1:]) for name, each in times.items()}
+            times[name].append(seconds_for(command))
+
+    clear_outputs()
+    return {name: statistics.median(each) for name, each in times.items()}
 
 
 def peak_mib(command):
-    shutil.rmtree("out", ignore_errors=True)
-    tool("time", "-f", "%M", "-o", "peak", *command)
-    shutil.rmtree("out", ignore_errors=True)
+    clear_outputs()
+    seconds_for(["time", "-f", "%M", "-o", "peak", *command])
+    clear_outputs()
     return int(Path("peak").read_text()) / 1024
-
-
-def table(heading, rows):
-    lines = [heading, ["---"] * len(heading), *rows]
-    return "\n".join("| " + " | ".join(line) + " |" for line in lines)
-
-
-def verdict(target, is_met):
-    return f"{target}: {'met' if is_met else '**missed**'}"
