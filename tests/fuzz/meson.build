@@ -1,4 +1,4 @@
-fuzz_sources = files('files.c', 'filter.c', 'instrument.c', 'resample.c', 'targets.c')
+fuzz_sources = files('audio.c', 'files.c', 'filter.c', 'instrument.c', 'resample.c')
 
 fuzz_targets = [
   'wave',
