@@ -1,6 +1,5 @@
 #include "audio/decode.h"
 
-#include "audio/markers.h"
 #include "audio/read/aiff.h"
 #include "audio/read/flac.h"
 #include "audio/read/other_files.h"
@@ -168,29 +167,4 @@ bool pp_source_decode_by_reference(Source *source, Block *room, const atomic_boo
     if (!was_left_in_place)
         return true;
     return pp_samples_decode_to_floats(source, room, stop, error);
-}
-
-static bool find_moved_key(const Source *source, int *key)
-{
-    const Chunk *instrument = pp_source_find_chunk(source, "inst");
-    const Chunk *sampler = pp_source_find_chunk(source, "smpl");
-    if (source->kind != CONTAINER_AIFF || !instrument || !sampler)
-        return false;
-
-    *key = instrument->body.data[0];
-    return le32(sampler->body.data + SMPL_NOTE_AT) != (uint32_t)*key;
-}
-
-bool pp_root_key_moves(Bytes file, int *key)
-{
-    Source source;
-    Warnings ignored = {0};
-    Error unreadable;
-    bool moves = false;
-    if (pp_source_open(&source, file, &ignored, &unreadable))
-        moves = find_moved_key(&source, key);
-
-    pp_source_close(&source);
-    pp_warnings_free(&ignored);
-    return moves;
 }

@@ -30,9 +30,7 @@ bool pp_source_decode(Source *source, Block *room, const atomic_bool *stop, Erro
 /* The same, but libsndfile turns plain PCM into floats too. `--cpu scalar` uses this. */
 bool pp_source_decode_by_reference(Source *source, Block *room, const atomic_bool *stop, Error *error);
 
-/* An AIFF names a key and a detune, which the output's smpl chunk folds into one pitch: key 60 with 5 cents becomes
- * 59.95. An SFZ player ignores fractions, so it would take that for key 59. This returns true, with the file's own key,
- * for just those files whose output names another. */
+/* Declared in audio/sfz_hints.h; include that instead. */
 bool pp_root_key_moves(Bytes file, int *key);
 
 #endif

@@ -15,6 +15,7 @@ sources += files(
   'read/wavpack.c',
   'read/wavpack_blocks.c',
   'read/wrapper.c',
+  'sfz_hints.c',
   'shape.c',
   'source.c',
   'stream.c',

@@ -43,12 +43,6 @@ const Chunk *pp_source_find_chunk(const Source *source, const char *ids)
     return NULL;
 }
 
-bool pp_source_is_wavetable(const Source *source)
-{
-    /* The marks of Serum, Surge and u-he. */
-    return pp_source_find_chunk(source, "clm ,srge,uhWT") != NULL;
-}
-
 bool pp_check_not_recording(const char *path, Error *error)
 {
     if (!pp_path_has_extension(path, SAMPLE_EXTENSIONS " .organ .orgue .sfz"))

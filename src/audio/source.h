@@ -74,9 +74,6 @@ bool pp_source_add_chunk(Source *source, const char *id, Buffer *body, Error *er
 /* The first chunk that is carried over with one of these ids, or NULL. `ids` is as for chunk_is(). */
 const Chunk *pp_source_find_chunk(const Source *source, const char *ids);
 
-/* Whether a synthesiser has marked the audio as a wavetable: single cycles, which no filter may run across. */
-bool pp_source_is_wavetable(const Source *source);
-
 /* Declared in audio/decode.h; include that instead. */
 bool pp_source_recognise(Bytes start, Error *error);
 bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error);

@@ -1,6 +1,6 @@
 #include "filter/tap_file.h"
 
-#include "audio/source.h"
+#include "audio/decode.h"
 #include "filter/tap_text.h"
 
 enum { MOST_BYTES = 64 << 20 };

@@ -1,5 +1,6 @@
 /* Unpacking against libsndfile, and what a file's first bytes tell. */
 #include "audio/decode.h"
+#include "audio/sfz_hints.h"
 #include "waves.h"
 
 static const WaveSpec plain_kinds[] = {
@@ -173,6 +174,30 @@ TEST(a_large_file_is_read_once_and_in_order)
     pp_buffer_free(&file.start);
 }
 
+static bool has_wavetable_mark(const Buffer *file)
+{
+    Bytes bytes = buffer_bytes(file);
+    bool is_wavetable;
+    Error error;
+    assert_true(pp_find_wavetable_mark(pp_read_memory, &bytes, bytes.size, &is_wavetable, &error));
+    return is_wavetable;
+}
+
+TEST(a_wavetable_is_known_by_a_chunk_on_either_side_of_its_audio)
+{
+    enum { HEAD_AT = 36, TAIL_SIZE = 8 };
+    static const char *const marks[] = {"clm ", "srge", "uhWT"};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        Buffer file = noise_wave((WaveSpec){WAVE_PCM, 24, 1, 333, 0, 7, TAIL_SIZE});
+        assert_false(has_wavetable_mark(&file));
+
+        const size_t at = i == 0 ? file.size - TAIL_SIZE - CHUNK_HEADER : HEAD_AT;
+        memcpy(file.data + at, marks[i], ID_SIZE);
+        assert_true(has_wavetable_mark(&file));
+        pp_buffer_free(&file);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -182,6 +207,7 @@ int main(void)
         cmocka_unit_test(headers_that_are_out_of_sight_give_an_estimate_that_is_not_too_low),
         cmocka_unit_test(a_file_past_a_limit_is_refused_before_its_audio_is_read),
         cmocka_unit_test(a_large_file_is_read_once_and_in_order),
+        cmocka_unit_test(a_wavetable_is_known_by_a_chunk_on_either_side_of_its_audio),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,61 @@
+#include "audio/sfz_hints.h"
+
+#include "audio/decode.h"
+#include "audio/markers.h"
+
+/* The marks of Serum, Surge and u-he. */
+#define WAVETABLE_IDS "clm ,srge,uhWT"
+
+enum { MOST_CHUNKS_LOOKED_AT = 64 };
+
+static bool find_moved_key(const Source *source, int *key)
+{
+    const Chunk *instrument = pp_source_find_chunk(source, "inst");
+    const Chunk *sampler = pp_source_find_chunk(source, "smpl");
+    if (source->kind != CONTAINER_AIFF || !instrument || !sampler)
+        return false;
+
+    *key = instrument->body.data[0];
+    return le32(sampler->body.data + SMPL_NOTE_AT) != (uint32_t)*key;
+}
+
+bool pp_root_key_moves(Bytes file, int *key)
+{
+    Source source;
+    Warnings ignored = {0};
+    Error unreadable;
+    bool moves = false;
+    if (pp_source_open(&source, file, &ignored, &unreadable))
+        moves = find_moved_key(&source, key);
+
+    pp_source_close(&source);
+    pp_warnings_free(&ignored);
+    return moves;
+}
+
+bool pp_find_wavetable_mark(ReadPart *read, void *file, uint64_t size, bool *is_wavetable, Error *error)
+{
+    *is_wavetable = false;
+    uint8_t header[CHUNK_HEADER];
+    const Bytes header_bytes = {header, sizeof header};
+    if (size < RIFF_HEADER)
+        return true;
+    if (!read(file, 0, header, sizeof header, error))
+        return false;
+    if (!starts_with_id(header_bytes, "RIFF"))
+        return true;
+
+    uint64_t at = RIFF_HEADER;
+    for (unsigned count = 0; count < MOST_CHUNKS_LOOKED_AT && at + CHUNK_HEADER <= size; count++) {
+        if (!read(file, at, header, sizeof header, error))
+            return false;
+
+        *is_wavetable = starts_with_id(header_bytes, WAVETABLE_IDS);
+        if (*is_wavetable)
+            break;
+
+        const uint64_t body_size = le32(header + ID_SIZE);
+        at += CHUNK_HEADER + body_size + body_size % 2;
+    }
+    return true;
+}
