@@ -53,6 +53,22 @@ static bool is_report(const Plan *plan, FileId id)
     return false;
 }
 
+/* The search passes over the output folder or package, and notes that it met it. */
+static bool is_the_output(Search *search, FileInfo info)
+{
+    Plan *plan = search->draft->plan;
+
+    /* Another shard may create it at any moment. */
+    if (!search->output.inode && plan->options->output)
+        search->output = pp_file_info(plan->options->output).id;
+    if (!same_file(info.id, search->output))
+        return false;
+
+    if (!search->wants_companions_only)
+        plan->output_is_among_sources = true;
+    return true;
+}
+
 static bool search_package(Search *search, const char *path, Error *error)
 {
     Draft *draft = search->draft;
@@ -122,6 +138,8 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
         return pp_draft_add(search->draft, path, PIPEPREP_KIND_SAMPLE, &index, error);
     }
 
+    if (search->draft->plan->format == PIPEPREP_FORMAT_ORGUE && is_the_output(search, info))
+        return true;
     if (pp_path_has_extension(path, PACKAGES) && !pp_tree_mount_of(search->walker.tree, path))
         return search_package(search, path, error);
     return note_other_file(search, path, info, error);
@@ -129,17 +147,8 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
 
 static bool wants_folder(void *context, const char *path, FileInfo info)
 {
-    Search *search = context;
-    Plan *plan = search->draft->plan;
-
-    /* Another shard may create the output folder at any moment. */
-    if (!search->output.inode && plan->options->output)
-        search->output = pp_file_info(plan->options->output).id;
-    if (same_file(info.id, search->output)) {
-        if (!search->wants_companions_only)
-            plan->output_is_among_sources = true;
+    if (is_the_output(context, info))
         return false;
-    }
 
     /* Hidden folders hold a version control system's copies, or deleted files. */
     const char *name = pp_path_name(path);

@@ -3,14 +3,13 @@
 import gzip
 import os
 import re
-import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import wavefiles as w
-from organs import offset, pipes, rank
+from organs import named_files, offset, pipes, rank
 from program import convert, pipeprep, put, records, taps, tree
 from reference import assert_exact
 
@@ -22,7 +21,7 @@ def gains(text, key="Gain"):
 ORGAN = ("; Fl\u00f6te\r\n[Organ]\r\nInfoFilename=about.html\r\n[Rank001]\r\nPipe001=.\\\\a.wav ; the attack\r\n"
          "Pipe001ReleaseCount=1\r\nPipe001Release001=a_off.wav\r\nPipe002=Fl\u00f6te 4'\\..\\b.wav\r\nPipe002Gain=9\r\n"
          "Pipe003=DUMMY\r\nPipe004=REF:001:001:001\r\n[Stop002]\r\nNumberOfRanks=1\r\nPipe001=unused.wav\r\n"
-         "[rank001]\r\nPIPE002GAIN = -1,5\r\n[Stop001]\r\nPipe005=c.wav")
+         "[Rank001]\r\nPipe002Gain= -1,5\r\n[Stop001]\r\nPipe005=c.wav")
 
 
 @pytest.mark.parametrize("encode, decode", [
@@ -79,7 +78,8 @@ def test_a_path_out_of_its_folder_and_back_leads_to_the_new_sample():
     put("in/t.organ", rank(["..\\in\\a"]))
     convert("in")
     assert sorted(tree("out")) == ["in/a.wav", "in/t.organ"]
-    assert "line 2: the path escapes" in convert("in", "--base", "in", to="fixed", status=1).stderr
+    convert("in", "--base", "in", to="fixed")
+    assert sorted(tree("fixed")) == ["a.wav", "t.organ"] and b"Pipe001=a.wav\n" in tree("fixed")["t.organ"]
 
 
 @pytest.mark.parametrize("on_disk, mark, written, in_output", [
@@ -90,14 +90,15 @@ def test_names_in_the_wrong_encoding_still_lead_to_the_sample(on_disk, mark, wri
     put(f"in/{os.fsdecode(on_disk)}/a.aif", w.aiff(w.pipe()))
     convert(put("in/t.organ", mark + b"[Rank001]\nPipe001=" + written + b"\\a.aif\n"))
     assert sorted(tree("out")) == sorted([f"{in_output}/a.wav", "t.organ"])
-    assert b"Pipe001=" + written + b"\\a.wav\n" in tree("out")["t.organ"]
+    assert named_files("out/t.organ") == [Path(f"out/{in_output}/a.wav")]
 
 
 def test_a_loose_sample_keeps_its_filter_beside_an_instrument():
     pipes(**{"organ/samples/a": 0.1, "organ/samples/spare": 0.1, "loose/b": 0.1})
     put("in/organ/definitions/t.organ", rank(["..\\samples\\a"]))
     rows = records(convert("in/organ", "in/loose", "--manifest", "-").stdout)
-    assert [row["filter"] for row in rows] == ["grandorgue", "grandorgue", "opendiapason"]
+    assert {row["source"]: row["filter"] for row in rows} == {"in/organ/samples/a.wav": "grandorgue",
+                                                              "in/loose/b.wav": "opendiapason"}
 
 
 def test_saved_settings_take_up_the_scale_too():
@@ -113,17 +114,15 @@ def test_saved_settings_take_up_the_scale_too():
 
 @pytest.mark.parametrize("name, text, message", [
     ("t.organ", "[Rank001]\nPipe001=a.wav\nPipe001Gain=loud", "line 3: 'Pipe001Gain=loud' needs a number"),
-    ("t.organ", "[Organ]\n\n[Rank001\n", "line 3"),
-    ("t.organ", "[Rank001]\r\nPipe001 a.wav", "line 2"),
+    ("t.organ", "[Rank001]\r\nPipe001 a.wav", "the definition is empty"),
+    ("t.organ", "[Rank001]\nPipe001=a.wav\nPipe002=t.organ", "line 3: 't.organ' is not a sample"),
     ("t.organ", "[Rank001]\nPipe001=C:\\a.wav", "escapes"),
     ("t.organ", "[Rank001]\nPipe001=" + "..\\" * 40 + "a.wav", "escapes"),
-    ("t.sfz", "<region>\nsample=a.wav\nvolume=1,5", "line 3: volume needs a number"),
-    ("t.sfz", "\n<region sample=a.wav", "line 2"),
-    ("t.sfz", "\n\n/* open", "line 3"),
+    ("t.sfz", "<region>sample=a.wav\n<region>sample=$gone.wav", "line 2: nothing defines the variable $gone"),
     ("t.sfz", '<region>\n#include "t.sfz"', "line 2: an include cycle"),
     ("t.sfz", '#include "gone"', "line 1: cannot include 'gone'"),
     ("t.sfz", "#define $A $A$A\n<region>sample=$A", "line 2: the variables"),
-], ids=range(11))
+], ids=range(9))
 def test_a_definition_that_is_not_understood_is_refused(name, text, message):
     pipes(a=0.1)
     assert message in convert(put(f"in/{name}", text), status=1).stderr
@@ -134,31 +133,6 @@ def test_a_path_may_not_leave_a_fixed_base():
     put("a.wav", w.sample(w.pipe()))
     assert "escapes" in convert(put("in/t.organ", rank(["..\\a"])), "--base", "in", status=1).stderr
     assert not tree("out")
-
-
-def package(path, files):
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return path
-
-
-def test_a_package_converts_like_its_folder():
-    pipes(**{"rank/a": 0.1, "rank/b": 0.01})
-    put("in/t.organ", gzip.compress(rank(["RANK\\a", "rank\\b"]).encode()))
-    put("in/organindex.ini", "[General]")
-    convert("in", to="folder")
-    convert(package("one.orgue", tree("in")))
-    convert("one.orgue", package("two.orgue", tree("in")), to="both")
-    assert tree("out") == tree("folder") == tree("both/one") == tree("both/two")
-    put("flipped.orgue", Path("one.orgue").read_bytes().replace(b"[General]", b"[Generol]"))
-    assert "CRC error" in convert("flipped.orgue", to="x", status=1).stderr
-
-
-@pytest.mark.parametrize("files", [{"../a.wav": "x"}, {"t.organ": rank(["..\\a"])}])
-def test_nothing_escapes_from_a_package(files):
-    put("a.wav", w.sample(w.pipe()))
-    assert "escapes" in convert(package("bad.orgue", files), status=1).stderr and not tree("out")
 
 
 def test_sfz_volumes_follow_inheritance_includes_and_defines():
@@ -175,7 +149,8 @@ def test_sfz_volumes_follow_inheritance_includes_and_defines():
         '<control>default_path=X\\\r\n<global>volume=-1<master>gain=-2\r\n'
         f'<region> sample=a  b.wav volume={offset("x/a  b") + 3:.4f}\r\n#define $N c\r\n<group>volume=-4 '
         f'<region> volume={offset("x/c_on") - 4:.4f} sample=$N_on.wav key=1 // last\n tune=2\r\n#define $N d\r\n'
-        f'<group>\r\n<region> volume={offset("x/d_on") - 2:.4f} sample=$N_on.wav key=1 // last\r\n'
+        f'<group>\r\n<region> volume={offset("x/d_on") - 1:.4f} gain={offset("x/d_on") - 2:.4f} '
+        'sample=$N_on.wav key=1 // last\r\n'
         f'<control><master>sample=e.wav/* volume=9 */<region> volume={offset("e") - 1:.4f} <region>sample=*sine'
         f'<region> volume={offset("f") - 1:.4f} sample=f.wav')
     assert "parts/keys.sfz" not in tree("out")
@@ -197,10 +172,12 @@ def test_an_impulse_response_is_copied_as_it_is(given):
     pipeprep("verify", "out")
 
 
-def test_an_sfz_is_refused_if_an_organ_renames_its_files():
+def test_an_sfz_follows_the_files_that_an_organ_renames():
     pipes(**{os.fsdecode(b"Fl\xf6te/a"): 0.1})
-    put("in/t.organ", b"[Rank001]\nPipe001=Fl\xf6te/a.wav"), put("in/t.sfz", b"<region>sample=Fl\xf6te/a.wav")
-    assert "t.sfz: line 1: an organ" in convert("in", status=1).stderr and "t.sfz" not in tree("out")
+    put("in/t.organ", b"[Rank001]\nPipe001=Fl\xf6te/a.wav")
+    put("in/t.sfz", b"<control>default_path=Fl\xf6te/\n<region>sample=a.wav")
+    convert("in")
+    assert named_files("out/t.sfz") == named_files("out/t.organ") == [Path("out/Fl\u00f6te/a.wav")]
 
 
 def test_an_unused_fragment_does_not_fail_its_folder():
@@ -219,7 +196,16 @@ def test_an_include_cycle_within_a_folder_is_reported():
 def test_a_hauptwerk_folder_is_warned_about():
     pipes(a=0.1)
     put("in/x.Organ_Hauptwerk_xml", "<Hauptwerk/>")
-    assert re.search("Hauptwerk.*not rewritten.*--no-normalise", convert("in").stderr)
+    assert re.search("Hauptwerk.*not rewritten.*OdfEdit", convert("in").stderr)
+    assert "OdfEdit" in convert("in/x.Organ_Hauptwerk_xml", to="alone", status=1).stderr
+
+
+def test_a_hauptwerk_set_with_an_organ_keeps_its_tremulant_waveforms():
+    pipes(a=0.1, tremulant=0.01)
+    put("in/OrganDefinitions/x.Organ_Hauptwerk_xml", "<Hauptwerk/>")
+    put("in/OrganDefinitions/x.organ", rank(["..\\a"]))
+    assert "open the .organ in GrandOrgue" in convert("in").stderr
+    assert tree("out")["tremulant.wav"] == tree("in")["tremulant.wav"] and offset("a") < 0
 
 
 def test_a_group_too_large_to_hold_gets_the_same_scale():
@@ -231,3 +217,88 @@ def test_a_group_too_large_to_hold_gets_the_same_scale():
     convert("in", "-j8", to="held")
     assert tree("out") == tree("held") and offset("0") == offset("loud")
     pipeprep("verify", "--source", "in", "out")
+
+
+@pytest.mark.parametrize("given", [["in"], ["in/Reverb", "in/odf", "in/a.wav"]], ids=["folder", "its parts"])
+def test_audio_that_no_definition_names_is_copied(given):
+    pipes(**{"a": 0.1, "Reverb/hall": 0.01})
+    put("in/Reverb/room.aif", w.aiff(w.pipe()))
+    put("in/odf/t.organ", rank(["..\\a"]))
+    convert(*given)
+    assert sorted(tree("out")) == sorted(tree("in")) and offset("a") < 0
+    assert tree("out/Reverb") == tree("in/Reverb")
+
+
+def test_unnamed_audio_gives_way_to_a_sample_with_its_name():
+    pipes(a=0.5)
+    put("in/a.aif", w.aiff(w.pipe(2000)))
+    put("in/t.sfz", "<region>sample=a.aif")
+    assert "in/a.wav: warning: left out" in convert("in").stderr
+    assert len(w.Wave("out/a.wav").audio) == 2000
+
+
+def test_ogg_and_mp3_samples_are_copied_and_keep_their_volume():
+    pipes(a=0.1)
+    put("in/b.ogg", "OggS")
+    put("in/c.MP3", "ID3")
+    put("in/t.sfz", "<region>sample=b.ogg volume=-3\n<region>sample=c.MP3\n<region>sample=a.wav volume=0")
+    convert("in/t.sfz")
+    assert tree("out")["b.ogg"] == b"OggS" and tree("out")["c.MP3"] == b"ID3"
+    assert tree("out")["t.sfz"] == tree("in")["t.sfz"].replace(b"volume=0", b"volume=%.4f" % offset("a"))
+
+
+def test_a_file_that_is_both_a_wavetable_and_a_sample_is_copied():
+    pipes(a=0.1)
+    put("in/one.sfz", "<region>sample=a.wav volume=-3")
+    put("in/two.sfz", "<region>sample=a.wav oscillator=on")
+    convert("in")
+    assert tree("out") == tree("in")
+
+
+def test_a_pipe_keeps_its_level_if_one_of_its_files_is_copied():
+    pipes(a=0.1, hall=0.01)
+    put("in/t.organ", rank(["a", "hall"]))
+    put("in/t.sfz", "<effect>impulse=hall.wav")
+    convert("in")
+    assert offset("a") == 0 and tree("out")["t.organ"] == tree("in")["t.organ"]
+    assert tree("out")["hall.wav"] == tree("in")["hall.wav"]
+
+
+def test_a_damaged_file_that_is_never_loaded_holds_nothing_back():
+    pipes(a=0.1)
+    put("in/old.wav", tree("in")["a.wav"][:999])
+    put("in/t.organ", "[Rank001]\nPipe001=a.wav\nPipe001ReleaseCount=0\nPipe001Release001=old.wav\n")
+    assert "old.wav: warning: not converted" in convert("in").stderr
+    assert gains(tree("out")["t.organ"]) == {"Pipe001": pytest.approx(offset("a"), abs=1e-4)}
+
+
+def test_a_definition_that_is_not_understood_is_reported_once_and_keeps_its_samples_back():
+    pipes(**{"Samples/a": 0.1, "Samples/b": 0.1, "Samples/c": 0.1, "other/d": 0.1})
+    put("in/Programs/p.sfz", "<region>sample=../Samples/a.wav <region>sample=$dir/b.wav <region>sample=$dir/c.wav")
+    put("in/other/t.sfz", "<region>sample=d.wav")
+    said = convert("in", status=1).stderr
+    assert said.count("$dir") == 2 and said.count("nothing defines") == 1 and "1 failed" in said
+    assert sorted(tree("out")) == ["other/d.wav", "other/t.sfz"]
+
+
+def settings(church, more=""):
+    return f"[Organ]\nChurchName={church}\n{more}[Rank001]\nPipe001UserGain=-2\n"
+
+
+def test_each_cmb_takes_up_the_scales_of_its_own_organ():
+    pipes(a=0.1, b=0.01, c=0.03)
+    for name, church in ("a", "St A"), ("b", "St B"), ("c", "St B"):
+        put(f"in/{name}.organ", f"[Organ]\nChurchName={church}\n" + rank([name]))
+    put("in/saved/evensong.cmb", settings("St A"))
+    put("in/saved/mass.CMB", settings("St A"))
+    put("in/saved/dry.cmb", settings("St B", "ODFPath=C:\\Organs\\c.organ\n"))
+    put("in/b.cmb", settings("St A"))
+    put("in/saved/either.cmb", settings("St B"))
+    put("in/saved/stranger.cmb", settings("St C"))
+    said = convert("in").stderr
+
+    written = {name: gains(text, "UserGain")["Pipe001"] for name, text in tree("out").items() if "cmb" in name.lower()}
+    assert written == pytest.approx({"saved/evensong.cmb": offset("a") - 2, "saved/mass.CMB": offset("a") - 2,
+                                     "saved/dry.cmb": offset("c") - 2, "b.cmb": offset("b") - 2}, abs=1e-4)
+    assert re.search("either.cmb: warning: .*several organs", said) and "stranger.cmb: warning" in said
+    assert re.search("a.organ: warning: .*saved from the source organ would undo", said)

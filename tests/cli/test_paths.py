@@ -140,3 +140,25 @@ def test_any_name_is_safe_to_show():
     put(name, PIPE)
     done = convert("in", "-v", "--manifest", "-")
     assert records(done.stdout)[0]["source"] == name and '\\xf6\\x1b[2J"\\x0a.wav' in done.stderr
+
+
+def test_folders_that_link_to_each_other_are_each_seen_once_through_a_link():
+    for number in range(9):
+        put(f"in/{number}/a.wav", PIPE)
+        for other in set(range(9)) - {number}:
+            os.symlink(f"../{other}", f"in/{number}/to{other}")
+    rows = records(convert("-n", "in", "--manifest", "-").stdout)
+    assert sorted(row["source"] for row in rows) == sorted(
+        f"in/{number}/a.wav" if other == number else f"in/{number}/to{other}/a.wav"
+        for number in range(9) for other in range(9))
+
+
+def test_links_within_a_linked_folder_lead_to_what_has_not_been_seen():
+    for number in range(9):
+        put(f"disk/{number}/a.wav", PIPE)
+        for other in set(range(9)) - {number}:
+            os.symlink(f"../{other}", f"disk/{number}/to{other}")
+    os.mkdir("in")
+    os.symlink("../disk/0", "in/rank")
+    rows = records(convert("-n", "in", "--manifest", "-").stdout)
+    assert sorted(Path(row["source"]).resolve().parent.name for row in rows) == list("012345678")

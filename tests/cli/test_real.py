@@ -35,4 +35,5 @@ def test_the_whole_organ_converts_from_its_package(demo_package, demo_organ):
     assert len(pipes) == len(re.findall(rb"(?m)^Pipe\d+=.*\.wav", written)) > 500
     for name, gain in set(pipes):
         assert float(gain) == pytest.approx(db(w.Wave("out/" + name.decode().replace("\\", "/")).scale), abs=1e-4)
-    assert "0 of 112 loops click" in pipeprep("verify", "--source", demo_organ, "out").stderr
+    assert tree("out")["Sounds/Motor.wav"] == tree(demo_organ)["Sounds/Motor.wav"]  # no pipe names it
+    assert "0 of 111 loops click" in pipeprep("verify", "--source", demo_organ, "out").stderr

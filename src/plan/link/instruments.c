@@ -67,6 +67,7 @@ static bool parse(Includes *includes, Instrument *instrument, Error *error)
     return true;
 }
 
+/* A definition that has failed says only why. */
 static bool pass_on_warnings(const Draft *draft, const Instrument *instrument, Error *error)
 {
     File *file = file_at(draft, instrument->item);
@@ -90,10 +91,10 @@ static bool load_instruments(Includes *includes, Error *error)
         if (!pp_drop_if_fragment(includes, &instruments[i], error))
             return false;
     for (size_t i = 0; i < count; i++)
-        if (!pass_on_warnings(draft, &instruments[i], error))
+        if (!pp_link_instrument(includes->locator, &instruments[i], error))
             return false;
     for (size_t i = 0; i < count; i++)
-        if (!pp_link_instrument(includes->locator, &instruments[i], error))
+        if (!pass_on_warnings(draft, &instruments[i], error))
             return false;
 
     if (!pp_attach_settings(draft, error))

@@ -1,0 +1,1 @@
+unit_tests += {'plan': {'sources': files('test_plan.c')}}
