@@ -98,7 +98,9 @@ static bool visit_entries(Walk *walk, const Visit *visit, const Strings *names, 
         pp_buffer_truncate(&path, 0);
         pp_append_text(&path, visit->path);
         pp_path_push(&path, bytes_of(names->items[i]));
-        ok = path.failed ? FAIL_MEMORY(error) : visit_entry(walk, visit, buffer_text(&path), error);
+        ok = buffer_ok(&path, error);
+        if (ok)
+            ok = visit_entry(walk, visit, buffer_text(&path), error);
     }
 
     pp_buffer_free(&path);

@@ -64,7 +64,9 @@ static bool check_end_record(const InputFile *input, Bytes tail, size_t at, Erro
 {
     if (at < LOCATOR_SIZE || !bytes_have(tail, at - LOCATOR_SIZE, "PK\6\7")) {
         const uint64_t directory_size = le32(tail.data + at + 12);
-        return directory_size > input->info.size || check_claim(0, directory_size, error);
+        if (directory_size > input->info.size)
+            return true;
+        return check_claim(0, directory_size, error);
     }
 
     uint8_t end64[END64_SIZE];

@@ -80,7 +80,9 @@ static bool run_steps(Draft *draft, const Strings *inputs, Error *error)
 
     if (!pp_tie_groups(draft, error))
         return false;
-    return plan->options->shard_count <= 1 || pp_keep_shard(plan, error);
+    if (plan->options->shard_count > 1)
+        return pp_keep_shard(plan, error);
+    return true;
 }
 
 bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error)

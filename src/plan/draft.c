@@ -176,6 +176,42 @@ const char *pp_draft_absolute(Draft *draft, const char *path)
     return pp_arena_adopt(&plan->arena, &absolute);
 }
 
+static bool add_if_regular(Plan *plan, Bytes folder, const char *name, Strings *paths, Error *error)
+{
+    Buffer joined = {0};
+    pp_append(&joined, folder);
+    pp_path_push(&joined, bytes_of(name));
+    const char *path = pp_arena_adopt(&plan->arena, &joined);
+    if (!path)
+        return FAIL_MEMORY(error);
+
+    if (pp_tree_info(&plan->tree, path).kind == FILE_REGULAR && !PUSH(*paths, path))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+bool pp_draft_list_files(Draft *draft, Bytes folder, bool (*wanted)(const char *name), Strings *paths, Error *error)
+{
+    Plan *plan = draft->plan;
+    Arena arena = {0};
+    const char *path = pp_arena_copy(&arena, folder);
+    if (!path)
+        return FAIL_MEMORY(error);
+
+    Strings names = {0};
+    bool ok = true;
+    if (!pp_tree_list(&plan->tree, path, &arena, &names, error))
+        ok = !is_fatal(error);
+
+    for (size_t i = 0; ok && i < names.count; i++)
+        if (names.items[i][0] != '.' && wanted(names.items[i]))
+            ok = add_if_regular(plan, folder, names.items[i], paths, error);
+
+    free(names.items);
+    pp_arena_free(&arena);
+    return ok;
+}
+
 bool pp_draft_read_sample(Draft *draft, size_t index, Bytes *content, Error *error)
 {
     const Plan *plan = draft->plan;

@@ -56,6 +56,10 @@ Home *pp_draft_home_of(const Draft *draft, Bytes path);
 /* A clean absolute path that lasts as long as the plan. NULL when out of memory. */
 const char *pp_draft_absolute(Draft *draft, const char *path);
 
+/* The paths of the files in a folder that was not asked for, which may well not be listed. `wanted` is given each
+ * name. The paths last as long as the plan. Free the list even if this fails. */
+bool pp_draft_list_files(Draft *draft, Bytes folder, bool (*wanted)(const char *name), Strings *paths, Error *error);
+
 /* Reads the whole of a sample. Its bytes last until the next is read. */
 bool pp_draft_read_sample(Draft *draft, size_t index, Bytes *content, Error *error);
 

@@ -81,7 +81,9 @@ static bool search_package(Search *search, const char *path, Error *error)
         return pp_draft_add_failed(draft, path, PIPEPREP_KIND_OTHER, &cause, error);
 
     const bool was_searched = draft->packages.count == mounted;
-    return was_searched || pp_walk(&search->walker, file_at(draft, index)->source, error);
+    if (was_searched)
+        return true;
+    return pp_walk(&search->walker, file_at(draft, index)->source, error);
 }
 
 static bool add_definition(Search *search, const char *path, Error *error)
@@ -270,8 +272,23 @@ static bool gather_input(Draft *draft, const char *path, Error *error)
     return pp_draft_widen_base(draft, pp_path_folder(file_at(draft, index)->absolute), error);
 }
 
-static bool gather_companions_of(Draft *draft, const char *input, Map *searched, Error *error)
+/* The path in this system's one spelling. NULL when out of memory. */
+static const char *spell_input(Plan *plan, const char *given)
 {
+    Buffer spelled = {0};
+    pp_append_given_path(&spelled, given);
+    if (spelled.failed || strcmp(buffer_text(&spelled), given) != 0)
+        return pp_arena_adopt(&plan->arena, &spelled);
+
+    pp_buffer_free(&spelled);
+    return given;
+}
+
+static bool gather_companions_of(Draft *draft, const char *given, Map *searched, Error *error)
+{
+    const char *input = spell_input(draft->plan, given);
+    if (!input)
+        return FAIL_MEMORY(error);
     if (!is_definition_name(input) || pp_file_info(input).kind != FILE_REGULAR)
         return true;
     if (pp_map_get(searched, pp_path_folder(input)) != NOT_FOUND)
@@ -285,27 +302,13 @@ static bool gather_companions_of(Draft *draft, const char *input, Map *searched,
     return run_search(&search, folder, FILE_FOLDER, error);
 }
 
-/* The path in this system's one spelling. NULL when out of memory. */
-static const char *spell_input(Plan *plan, const char *given)
-{
-    Buffer spelled = {0};
-    pp_append_given_path(&spelled, given);
-    if (spelled.failed || strcmp(buffer_text(&spelled), given) != 0)
-        return pp_arena_adopt(&plan->arena, &spelled);
-
-    pp_buffer_free(&spelled);
-    return given;
-}
-
 /* After all the inputs, so that a definition which is one of them is not left out as a neighbour. */
 static bool gather_companions(Draft *draft, const Strings *inputs, Error *error)
 {
     Map searched = {0};
     bool ok = true;
-    for (size_t i = 0; ok && i < inputs->count; i++) {
-        const char *path = spell_input(draft->plan, inputs->items[i]);
-        ok = path ? gather_companions_of(draft, path, &searched, error) : FAIL_MEMORY(error);
-    }
+    for (size_t i = 0; ok && i < inputs->count; i++)
+        ok = gather_companions_of(draft, inputs->items[i], &searched, error);
 
     pp_map_free(&searched);
     return ok;
@@ -322,7 +325,9 @@ bool pp_gather(Draft *draft, const Strings *inputs, Error *error)
     }
     draft->given_packages = draft->packages.count;
 
-    return !draft->plan->options->output || gather_companions(draft, inputs, error);
+    if (!draft->plan->options->output)
+        return true;
+    return gather_companions(draft, inputs, error);
 }
 
 static bool is_licence(const char *name)
@@ -336,35 +341,15 @@ static bool is_licence(const char *name)
     return false;
 }
 
-static bool gather_licence(Draft *draft, const char *folder, const char *name, Error *error)
-{
-    Buffer joined = {0};
-    pp_append_text(&joined, folder);
-    pp_path_push(&joined, bytes_of(name));
-    const char *path = pp_arena_adopt(&draft->plan->arena, &joined);
-    if (!path)
-        return FAIL_MEMORY(error);
-    if (pp_tree_info(&draft->plan->tree, path).kind != FILE_REGULAR)
-        return true;
-
-    size_t index;
-    return pp_draft_add(draft, path, PIPEPREP_KIND_OTHER, &index, error);
-}
-
 bool pp_gather_licences(Draft *draft, Bytes folder, Error *error)
 {
-    Plan *plan = draft->plan;
-    const char *path = pp_arena_copy(&plan->arena, folder);
-    if (!path)
-        return FAIL_MEMORY(error);
+    Strings paths = {0};
+    bool ok = pp_draft_list_files(draft, folder, is_licence, &paths, error);
+    for (size_t i = 0; ok && i < paths.count; i++) {
+        size_t index;
+        ok = pp_draft_add(draft, paths.items[i], PIPEPREP_KIND_OTHER, &index, error);
+    }
 
-    /* The folder was not asked for, so it is no fault if it cannot be listed. */
-    Strings names = {0};
-    bool ok = pp_tree_list(&plan->tree, path, &plan->arena, &names, error) || !is_fatal(error);
-    for (size_t i = 0; ok && i < names.count; i++)
-        if (is_licence(names.items[i]))
-            ok = gather_licence(draft, path, names.items[i], error);
-
-    free(names.items);
+    free(paths.items);
     return ok;
 }

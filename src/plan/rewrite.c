@@ -75,25 +75,34 @@ static const Definition *settings_of(const Instrument *instrument, size_t file)
     return NULL;
 }
 
+static bool rewrite_definition(const Plan *plan, const Instrument *instrument, const Converted *by_file_index,
+                               const double *scales, Buffer *text, Error *error)
+{
+    Replacement *replacements = calloc(instrument->definition.references.count + 1, sizeof *replacements);
+    if (!replacements)
+        return FAIL_MEMORY(error);
+
+    find_replacements(plan, instrument, by_file_index, replacements);
+    const bool ok = pp_rewrite_definition(&instrument->definition, &(Changes){scales, replacements}, text, error);
+    free(replacements);
+    return ok;
+}
+
 bool pp_rewrite(const Plan *plan, const Instrument *instrument, size_t file, const Converted *by_file_index,
                 Buffer *text, Error *error)
 {
-    const Definition *definition = &instrument->definition;
-    const Definition *settings = settings_of(instrument, file);
-    double *scales = calloc(definition->voices.count + 1, sizeof *scales);
-    Replacement *replacements = calloc(definition->references.count + 1, sizeof *replacements);
+    double *scales = calloc(instrument->definition.voices.count + 1, sizeof *scales);
+    if (!scales)
+        return FAIL_MEMORY(error);
 
-    bool ok =
-        scales && replacements ? find_voice_scales(plan, instrument, by_file_index, scales, error) : FAIL_MEMORY(error);
-    if (ok && settings) {
+    const Definition *settings = settings_of(instrument, file);
+    bool ok = find_voice_scales(plan, instrument, by_file_index, scales, error);
+    if (ok && settings)
         ok = pp_rewrite_definition(settings, &(Changes){.scales = scales}, text, error);
-    } else if (ok) {
-        find_replacements(plan, instrument, by_file_index, replacements);
-        ok = pp_rewrite_definition(definition, &(Changes){scales, replacements}, text, error);
-    }
+    else if (ok)
+        ok = rewrite_definition(plan, instrument, by_file_index, scales, text, error);
 
     free(scales);
-    free(replacements);
     return ok;
 }
 

@@ -99,5 +99,7 @@ bool pp_keep_shard(Plan *plan, Error *error)
 
     free(shares);
     free(loads);
-    return has_room ? true : FAIL_MEMORY(error);
+    if (!has_room)
+        return FAIL_MEMORY(error);
+    return true;
 }

@@ -45,7 +45,9 @@ static Bytes files_of(const Ties *ties, Pipe pipe)
 static bool add_pipe(Ties *ties, size_t first)
 {
     const Pipe pipe = {first, ties->pipe_files.count - first};
-    return pipe.count == 0 || PUSH(ties->pipes, pipe);
+    if (pipe.count == 0)
+        return true;
+    return PUSH(ties->pipes, pipe);
 }
 
 static bool list_pipes_of(Ties *ties, const Instrument *instrument)
@@ -109,8 +111,7 @@ static bool listen_to(Ties *ties, size_t index, Error *error)
     if (ok)
         ok = pp_source_decode(&source, &ties->decoded, plan->stop, error);
     if (ok)
-        ties->nodes[index].standing =
-            pp_is_placeholder(plan->converter->kernels, &source) ? IS_PLACEHOLDER : SOUNDS;
+        ties->nodes[index].standing = pp_is_placeholder(plan->converter->kernels, &source) ? IS_PLACEHOLDER : SOUNDS;
 
     pp_source_close(&source);
     pp_warnings_free(&ignored);
@@ -128,9 +129,12 @@ static bool find_placeholders(Ties *ties, Error *error)
         return true;
 
     find_shared_files(ties);
-    for (size_t i = 0; i < plan->files.count; i++)
-        if (ties->nodes[i].standing == IN_SEVERAL_PIPES && !listen_to(ties, i, error) && is_fatal(error))
+    for (size_t i = 0; i < plan->files.count; i++) {
+        if (ties->nodes[i].standing != IN_SEVERAL_PIPES)
+            continue;
+        if (!listen_to(ties, i, error) && is_fatal(error))
             return false;
+    }
     return true;
 }
 

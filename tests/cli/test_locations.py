@@ -139,3 +139,17 @@ def test_a_picture_comes_along_under_any_extension():
     put("art/case.jfif", "picture")
     convert(put("in/t.organ", rank(["a"]) + "[Image001]\nImage=..\\ART\\case.jfif\n"))
     assert tree("out")["art/case.jfif"] == b"picture" and b"=..\\art\\case.jfif\n" in tree("out")["in/t.organ"]
+
+
+def test_a_picture_that_is_no_file_is_only_warned_about():
+    pipes(a=0.1)
+    os.symlink("gone", "in/broken.png")
+    said = convert(put("in/t.organ", rank(["a"]) + "[Image001]\nImage=.\nMask=broken.png\n")).stderr
+    assert said.count("not a regular file") == 2 and sorted(tree("out")) == ["a.wav", "t.organ"]
+
+
+def test_a_new_extension_does_not_lead_an_sfz_to_another_file():
+    pipes(a=0.1)
+    put("in/A.aif", w.aiff(w.pipe()))
+    convert(put("in/t.sfz", "<region>sample=a.aif <region>sample=a.wav"))
+    assert named_files("out/t.sfz") == [Path("out/A.wav"), Path("out/a.wav")]

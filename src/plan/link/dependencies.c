@@ -98,46 +98,38 @@ static bool is_likely(Plan *plan, const char *path, const Dependency *wanted, bo
     return ok;
 }
 
-static bool try_neighbour(DependencyFinder *finder, const char *folder, const char *name, const Dependency *wanted,
-                          size_t *found, Error *error)
+static bool try_neighbour(DependencyFinder *finder, const char *path, const Dependency *wanted, size_t *found,
+                          Error *error)
 {
-    Plan *plan = finder->draft->plan;
-    Buffer joined = {0};
-    pp_append_text(&joined, folder);
-    pp_path_push(&joined, bytes_of(name));
-    const char *path = pp_arena_adopt(&plan->arena, &joined);
-    if (!path)
-        return FAIL_MEMORY(error);
-
     bool matches;
-    if (!is_likely(plan, path, wanted, &matches, error))
+    if (!is_likely(finder->draft->plan, path, wanted, &matches, error))
         return false;
     if (matches && !has_id(finder, path, wanted->id, &matches, error))
         return false;
-    if (!matches || pp_draft_add_package(finder->draft, path, found, error))
+    if (!matches)
+        return true;
+    if (pp_draft_add_package(finder->draft, path, found, error))
         return true;
 
     *found = NOT_FOUND;
     return !is_fatal(error);
 }
 
+static bool is_package_name(const char *name)
+{
+    return pp_path_has_extension(name, ".orgue");
+}
+
+/* Mounted packages are not listed, since they count as folders. */
 static bool find_beside(DependencyFinder *finder, size_t package, const Dependency *wanted, size_t *found, Error *error)
 {
-    Plan *plan = finder->draft->plan;
-    const char *source = file_at(finder->draft, package)->source;
-    const char *folder = pp_arena_copy(&plan->arena, pp_path_folder(source));
-    if (!folder)
-        return FAIL_MEMORY(error);
+    const Bytes folder = pp_path_folder(file_at(finder->draft, package)->source);
+    Strings paths = {0};
+    bool ok = pp_draft_list_files(finder->draft, folder, is_package_name, &paths, error);
+    for (size_t i = 0; ok && i < paths.count && *found == NOT_FOUND; i++)
+        ok = try_neighbour(finder, paths.items[i], wanted, found, error);
 
-    Strings names = {0};
-    bool ok = pp_list_folder(folder, &plan->arena, &names, error) || !is_fatal(error);
-    for (size_t i = 0; ok && i < names.count && *found == NOT_FOUND; i++) {
-        const char *name = names.items[i];
-        if (pp_path_has_extension(name, ".orgue") && strcmp(name, pp_path_name(source)) != 0)
-            ok = try_neighbour(finder, folder, name, wanted, found, error);
-    }
-
-    free(names.items);
+    free(paths.items);
     return ok;
 }
 

@@ -56,8 +56,11 @@ bool pp_read_include(void *context, const char *path, const char **file, Bytes *
 static bool add_bank_file(Draft *draft, const char *path, Error *error)
 {
     size_t index;
-    if (!pp_check_within_base(draft, path, error))
-        return !is_fatal(error) && pp_draft_add_unwritten(draft, path, NULL, &index, error);
+    if (!pp_check_within_base(draft, path, error)) {
+        if (is_fatal(error))
+            return false;
+        return pp_draft_add_unwritten(draft, path, NULL, &index, error);
+    }
 
     if (!pp_draft_add(draft, path, PIPEPREP_KIND_OTHER, &index, error))
         return false;
@@ -76,30 +79,12 @@ static bool read_bank(Draft *draft, const char *path, const char *program, Bank 
 
     if (!ok)
         return FAIL_AT(error, "%s", path);
-    return bank->variables.count == known || add_bank_file(draft, path, error);
+    if (bank->variables.count == known)
+        return true;
+    return add_bank_file(draft, path, error);
 }
 
-static bool list_banks(Plan *plan, const char *folder, Arena *arena, Strings *paths, Error *error)
-{
-    Strings names = {0};
-    bool ok = pp_tree_list(&plan->tree, folder, arena, &names, error) || !is_fatal(error);
-    for (size_t i = 0; ok && i < names.count; i++) {
-        if (names.items[i][0] == '.' || !pp_is_bank_name(names.items[i]))
-            continue;
-
-        Buffer joined = {0};
-        pp_append_text(&joined, folder);
-        pp_path_push(&joined, bytes_of(names.items[i]));
-        const char *path = pp_arena_adopt(arena, &joined);
-        if (!path || !PUSH(*paths, path))
-            ok = FAIL_MEMORY(error);
-    }
-
-    free(names.items);
-    return ok;
-}
-
-static bool find_banks(const Locator *locator, Arena *arena, Strings *paths, Error *error)
+static bool find_banks(const Locator *locator, Strings *paths, Error *error)
 {
     const Origin *origin = &locator->origins.items[0];
     Buffer folder = {0};
@@ -107,11 +92,12 @@ static bool find_banks(const Locator *locator, Arena *arena, Strings *paths, Err
 
     bool ok = true;
     for (size_t up = 0; ok && paths->count == 0 && up <= MIN(origin->climb, MOST_FOLDERS_UP_TO_BANK); up++) {
-        ok = folder.failed ? FAIL_MEMORY(error)
-                           : list_banks(locator->draft->plan, buffer_text(&folder), arena, paths, error);
+        ok = pp_draft_list_files(locator->draft, buffer_bytes(&folder), pp_is_bank_name, paths, error);
         pp_path_pop(&folder);
     }
 
+    if (folder.failed)
+        ok = FAIL_MEMORY(error);
     pp_buffer_free(&folder);
     return ok;
 }
@@ -119,9 +105,8 @@ static bool find_banks(const Locator *locator, Arena *arena, Strings *paths, Err
 bool pp_read_banks(Includes *includes, Bank *bank, Error *error)
 {
     Draft *draft = includes->locator->draft;
-    Arena arena = {0};
     Strings paths = {0};
-    bool ok = find_banks(includes->locator, &arena, &paths, error);
+    bool ok = find_banks(includes->locator, &paths, error);
 
     /* Several banks may give one variable different values, so only those that list this program count. */
     const char *source = file_at(draft, includes->locator->definition)->source;
@@ -130,7 +115,6 @@ bool pp_read_banks(Includes *includes, Bank *bank, Error *error)
         ok = read_bank(draft, paths.items[i], program, bank, error);
 
     free(paths.items);
-    pp_arena_free(&arena);
     return ok;
 }
 

@@ -170,5 +170,7 @@ bool pp_plan_instruments(Draft *draft, Error *error)
     }
 
     const bool has_widened = draft->base.size != given_base && !plan->options->base;
-    return !has_widened || pp_gather_licences(draft, draft->base, error);
+    if (has_widened)
+        return pp_gather_licences(draft, draft->base, error);
+    return true;
 }

@@ -72,6 +72,15 @@ static bool check_is_audio(const Linker *linker, const Reference *reference, con
     return true;
 }
 
+/* A sample with an audio file's name is not looked at yet: if it is no file, reading it will say so. */
+static bool check_can_be_written(const Draft *draft, const Reference *reference, const Location *location, Error *error)
+{
+    const bool is_doubtful = reference->optional || !pp_is_audio_name(location->source);
+    if (is_doubtful && pp_tree_info(&draft->plan->tree, location->source).kind != FILE_REGULAR)
+        return FAIL(error, PIPEPREP_ERROR_FILE, "not a regular file");
+    return pp_check_within_base(draft, location->layout ? location->layout : location->source, error);
+}
+
 static bool find_reference(Linker *linker, const Reference *reference, Finding *finding, Error *error)
 {
     Location *location = &finding->location;
@@ -80,7 +89,7 @@ static bool find_reference(Linker *linker, const Reference *reference, Finding *
     if (!is_found && !is_fatal(&cause) && !check_not_own_fault(linker, reference, error))
         return false;
     if (is_found)
-        is_found = pp_check_within_base(linker->draft, location->layout ? location->layout : location->source, &cause);
+        is_found = check_can_be_written(linker->draft, reference, location, &cause);
 
     if (!is_found && is_fatal(&cause)) {
         *error = cause;
@@ -201,7 +210,8 @@ static bool link_references(Linker *linker, Error *error)
     for (size_t i = 0; i < count; i++) {
         const Finding *finding = &linker->findings[i];
         instrument->targets[i] = NOT_FOUND;
-        if (!(finding->fault ? link_missing(linker, i, error) : link_found(linker, i, error)))
+        const bool ok = finding->fault ? link_missing(linker, i, error) : link_found(linker, i, error);
+        if (!ok)
             return false;
         if (!finding->fault && finding->location.top.size < top.size)
             top = finding->location.top;
@@ -227,7 +237,10 @@ bool pp_link_instrument(Locator *locator, Instrument *instrument, Error *error)
 
     Linker linker = {.locator = locator, .draft = draft, .instrument = instrument};
     linker.findings = pp_arena_take(&linker.arena, count * sizeof *linker.findings);
-    const bool is_linked = linker.findings ? link_references(&linker, error) : FAIL_MEMORY(error);
+    if (!linker.findings)
+        return FAIL_MEMORY(error);
+
+    const bool is_linked = link_references(&linker, error);
     pp_arena_free(&linker.arena);
 
     if (is_linked)

@@ -121,7 +121,9 @@ static bool try_origin(Locator *locator, const Origin *origin, const char *spell
 
     const Bytes own_folder = pp_path_folder(file_at(locator->draft, locator->definition)->source);
     const bool is_plain = bytes_equal(origin->source, own_folder) && !found->left_a_link;
-    return is_plain || find_layout(locator, origin, location, error);
+    if (is_plain)
+        return true;
+    return find_layout(locator, origin, location, error);
 }
 
 /* An absolute path may reach the definition's own folder by its real name, where the input has a symlink. */
@@ -240,7 +242,9 @@ static bool is_same_real_path(const char *a, const char *b, bool *is_same, Error
     const bool failed = first.failed || second.failed;
     pp_buffer_free(&first);
     pp_buffer_free(&second);
-    return failed ? FAIL_MEMORY(error) : true;
+    if (failed)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 bool pp_add_located(Locator *locator, const Location *location, size_t *index, Error *error)

@@ -6,9 +6,13 @@
 #include "os/paths.h"
 #include "plan/naming.h"
 
+#define AMBIGUOUS (NOT_FOUND - 1)
+
 typedef struct {
     Draft *draft;
-    Map folders; /* those in the output folder */
+    Map folders;          /* those in the output folder */
+    Map by_caseless_name; /* to the output, or to AMBIGUOUS; filled when first needed */
+    Arena arena;
     Buffer path, place;
 } Speller;
 
@@ -46,6 +50,42 @@ static bool leads_to(Speller *speller, const File *definition, const File *targe
     return strcmp(buffer_text(place), target->relative) == 0;
 }
 
+static const char *caseless(Speller *speller, const char *name)
+{
+    Buffer folded = {0};
+    pp_append_caseless(&folded, bytes_of(name));
+    return pp_arena_adopt(&speller->arena, &folded);
+}
+
+static bool list_caseless_names(Speller *speller)
+{
+    const Plan *plan = speller->draft->plan;
+    for (size_t i = 0; i < plan->files.count; i++) {
+        if (!plan->files.items[i].relative)
+            continue;
+        const char *key = caseless(speller, plan->files.items[i].relative);
+        if (!key)
+            return false;
+
+        const bool is_taken = pp_map_get(&speller->by_caseless_name, bytes_of(key)) != NOT_FOUND;
+        if (!pp_map_put(&speller->by_caseless_name, bytes_of(key), is_taken ? AMBIGUOUS : i))
+            return false;
+    }
+    return true;
+}
+
+/* A new extension can make "A.flac" into "A.wav" beside an "a.wav". Then only the real letter case leads to it. */
+static bool is_alone_in_any_case(Speller *speller, const File *target)
+{
+    const bool is_listed = speller->by_caseless_name.count > 0 || list_caseless_names(speller);
+    const char *key = is_listed ? caseless(speller, target->relative) : NULL;
+    if (!key) {
+        speller->path.failed = true;
+        return false;
+    }
+    return pp_map_get(&speller->by_caseless_name, bytes_of(key)) != AMBIGUOUS;
+}
+
 /* Leaves the path in speller->path. */
 static void spell(Speller *speller, const Instrument *instrument, const Reference *reference, const char *on_disk,
                   const File *target)
@@ -68,7 +108,11 @@ static void spell(Speller *speller, const Instrument *instrument, const Referenc
     if (is_absolute || !leads_to(speller, definition, target)) {
         pp_buffer_truncate(path, 0);
         pp_append_route(path, definition->relative, target->relative, is_organ ? '\\' : '/');
-    } else if (format->forgives_case && pp_equal_folded(bytes_of(on_disk), reference->path)) {
+        return;
+    }
+
+    const bool differs_in_case = on_disk != reference->path && pp_equal_folded(bytes_of(on_disk), reference->path);
+    if (differs_in_case && format->forgives_case && is_alone_in_any_case(speller, target)) {
         pp_buffer_truncate(path, 0);
         pp_append_output_name(path, draft, target, reference->path);
     }
@@ -119,6 +163,8 @@ bool pp_spell_paths(Draft *draft, Error *error)
     Speller speller = {.draft = draft};
     const bool ok = spell_all(&speller, error);
     pp_map_free(&speller.folders);
+    pp_map_free(&speller.by_caseless_name);
+    pp_arena_free(&speller.arena);
     pp_buffer_free(&speller.path);
     pp_buffer_free(&speller.place);
     return ok;

@@ -74,15 +74,15 @@ static bool decide_kind(Uses *uses, size_t index, Error *error)
         return true;
 
     file->kind = need == PLAYED || need == NEVER_READ ? PIPEPREP_KIND_SAMPLE : PIPEPREP_KIND_OTHER;
-    if (need != NEVER_READ || can_open(uses->draft, index, error))
+    if (need != NEVER_READ)
+        return true;
+    if (can_open(uses->draft, index, error))
         return true;
     if (is_fatal(error))
         return false;
 
     file->kind = PIPEPREP_KIND_OTHER;
     pp_warn(&file->warnings, "not converted, and the player never loads it: %s", error->message);
-    if (pp_tree_info(&uses->draft->plan->tree, file->source).kind != FILE_REGULAR)
-        pp_leave_out(file);
     return true;
 }
 
@@ -141,8 +141,11 @@ static bool add_passages(Usage *usage, const Definition *definition, const Refer
     if (!pp_usage_add_passage(usage, attack, error))
         return false;
 
+    if (!reference->loads_release)
+        return true;
+
     release.kind = PASSAGE_LATE_RELEASE;
-    return !reference->loads_release || pp_usage_add_passage(usage, release, error);
+    return pp_usage_add_passage(usage, release, error);
 }
 
 /* Only an AIFF's key can move, and its first bytes tell whether the rest is worth reading. */
@@ -190,7 +193,9 @@ static bool add_use(Draft *draft, const Definition *definition, const Reference 
 
     if (!add_passages(&use->usage, definition, reference, error))
         return false;
-    return !reference->takes_key_from_file || find_key(draft, target, error);
+    if (reference->takes_key_from_file)
+        return find_key(draft, target, error);
+    return true;
 }
 
 /* Adds the file to the instrument's list, and the instrument to the file's, once. */
@@ -261,6 +266,9 @@ static bool is_linked(const Plan *plan, size_t instrument_index)
 
 static bool decide(Uses *uses, Error *error)
 {
+    if (!uses->needs || !uses->listed_for)
+        return FAIL_MEMORY(error);
+
     const Plan *plan = uses->draft->plan;
     for (size_t i = 0; i < plan->instruments.count; i++)
         if (is_linked(plan, i) && !note_needs(uses, &plan->instruments.items[i], error))
@@ -280,7 +288,7 @@ bool pp_decide_uses(Draft *draft, Error *error)
 {
     const size_t count = draft->plan->files.count;
     Uses uses = {.draft = draft, .needs = calloc(count, sizeof(Need)), .listed_for = calloc(count, sizeof(size_t))};
-    const bool ok = uses.needs && uses.listed_for ? decide(&uses, error) : FAIL_MEMORY(error);
+    const bool ok = decide(&uses, error);
     free(uses.needs);
     free(uses.listed_for);
     return ok;
