@@ -4,6 +4,11 @@ enum { MAGIC_SIZE = 4 };
 
 static const Encoder *const encoders[] = {&pp_wav_encoder, &pp_wavpack_encoder};
 
+const Encoder *pp_encoder_for(pipeprep_format format)
+{
+    return format == PIPEPREP_FORMAT_WAV ? &pp_wav_encoder : &pp_wavpack_encoder;
+}
+
 const Encoder *pp_encoder_of(Bytes start)
 {
     for (size_t i = 0; i < COUNT_OF(encoders); i++)

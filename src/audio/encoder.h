@@ -7,6 +7,8 @@
 #include "audio/stream.h"
 #include "os/system.h"
 
+#include <pipeprep/converter.h>
+
 typedef struct {
     const char *extension; /* with its dot */
     const char *magic;     /* the first four bytes of a stored file */
@@ -24,6 +26,9 @@ typedef struct {
 } Encoder;
 
 extern const Encoder pp_wav_encoder, pp_wavpack_encoder;
+
+/* The encoder of a format's samples. */
+const Encoder *pp_encoder_for(pipeprep_format format);
 
 /* The encoder whose files start like this, or NULL. */
 const Encoder *pp_encoder_of(Bytes start);

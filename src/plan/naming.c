@@ -26,7 +26,7 @@ void pp_append_output_name(Buffer *out, const Draft *draft, const File *file, co
         pp_append_text(out, path);
 
     if (file->kind == PIPEPREP_KIND_SAMPLE)
-        change_extension(out, format == PIPEPREP_FORMAT_WAV ? pp_wav_encoder.extension : pp_wavpack_encoder.extension);
+        change_extension(out, pp_encoder_for(format)->extension);
 }
 
 /* Compares real paths, for a base that reaches the file through other symlinks than the file's own path does. */

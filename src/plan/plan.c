@@ -78,7 +78,9 @@ Player pp_player_of_definition(const char *path)
 Recipe pp_file_recipe(const Plan *plan, const File *file)
 {
     const Usage *usage = file->use ? &file->use->usage : NULL;
-    return pp_recipe(plan->converter, file->player, usage, plan->stop);
+    Recipe recipe = pp_recipe(plan->converter, file->player, usage, plan->stop);
+    recipe.encoder = pp_encoder_for(plan->format);
+    return recipe;
 }
 
 char *pp_describe_fault(const File *file, const Error *cause)

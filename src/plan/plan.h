@@ -19,6 +19,7 @@ typedef struct {
     Place place; /* where it is first named */
     Usage usage;
     double least_scale; /* the smallest that every gain which governs it can take up */
+    double most_scale;  /* the largest; infinite where nothing limits it */
     Indices instruments;
     bool must_state_key; /* a region takes its key from the file, and the output would give another than `key` */
     int key;

@@ -18,7 +18,7 @@ Recipe pp_recipe(Converter *converter, Player player, const Usage *usage, const 
         .auto_rate = converter->auto_rate,
     };
 
-    const Encoder *encoder = converter->format == PIPEPREP_FORMAT_WAV ? &pp_wav_encoder : &pp_wavpack_encoder;
+    const Encoder *encoder = pp_encoder_for(converter->format);
     return (Recipe){.converter = converter, .settings = settings, .encoder = encoder, .usage = usage, .stop = stop};
 }
 

@@ -255,11 +255,12 @@ def test_a_file_that_is_both_a_wavetable_and_a_sample_is_copied():
     assert tree("out") == tree("in")
 
 
-def test_a_pipe_keeps_its_level_if_one_of_its_files_is_copied():
+@pytest.mark.parametrize("options", [[], ["--snr", "40"]], ids=["full", "snr"])
+def test_a_pipe_keeps_its_level_if_one_of_its_files_is_copied(options):
     pipes(a=0.1, hall=0.01)
     put("in/t.organ", rank(["a", "hall"]))
     put("in/t.sfz", "<effect>impulse=hall.wav")
-    convert("in")
+    convert("in", *options)
     assert offset("a") == 0 and tree("out")["t.organ"] == tree("in")["t.organ"]
     assert tree("out")["hall.wav"] == tree("in")["hall.wav"]
 

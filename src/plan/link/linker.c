@@ -5,6 +5,8 @@
 #include "plan/gather.h"
 #include "plan/naming.h"
 
+#include <math.h>
+
 /* What became of the search for one reference. */
 typedef struct {
     Location location;
@@ -28,7 +30,7 @@ Use *pp_use_of(Draft *draft, size_t file, Place place)
 
     *use = pp_arena_take(&draft->plan->arena, sizeof(Use));
     if (*use)
-        (*use)->place = place;
+        **use = (Use){.place = place, .most_scale = INFINITY};
     return *use;
 }
 

@@ -186,7 +186,10 @@ static bool find_key(Draft *draft, size_t index, Error *error)
 static bool add_use(Draft *draft, const Definition *definition, const Reference *reference, size_t target, Error *error)
 {
     Use *use = file_at(draft, target)->use;
-    use->least_scale = fmax(use->least_scale, definition->voices.items[reference->voice].least_scale);
+    const Voice *voice = &definition->voices.items[reference->voice];
+    use->least_scale = fmax(use->least_scale, voice->least_scale);
+    use->most_scale = fmin(use->most_scale, voice->most_scale);
+
     for (size_t i = 0; i < reference->loop_count; i++)
         if (!add_loop(&use->usage.loops, definition->loops.items[reference->first_loop + i]))
             return FAIL_MEMORY(error);
@@ -229,8 +232,12 @@ static void keep_levels_beside_copies(const Draft *draft, Instrument *instrument
         const size_t target = instrument->targets[i];
         if (reference->voice == NOT_FOUND || reference->optional || target == NOT_FOUND)
             continue;
-        if (file_at(draft, target)->kind != PIPEPREP_KIND_SAMPLE)
-            definition->voices.items[reference->voice].least_scale = 1;
+        if (file_at(draft, target)->kind == PIPEPREP_KIND_SAMPLE)
+            continue;
+
+        Voice *voice = &definition->voices.items[reference->voice];
+        voice->least_scale = 1;
+        voice->most_scale = 1;
     }
 }
 

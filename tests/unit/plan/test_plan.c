@@ -149,6 +149,7 @@ TEST(saved_settings_limit_the_scale_too)
     build_with("in/t.organ", "[Rank001]\nPipe001=a.wav\n");
     assert_int_equal(file("in/t.cmb")->kind, PIPEPREP_KIND_DEFINITION);
     CHECK_NEAR(file("in/a.wav")->use->least_scale, 0.1, 1e-4);
+    CHECK_NEAR(file("in/a.wav")->use->most_scale, 100, 1e-2);
 }
 
 TEST(the_largest_group_goes_to_the_emptiest_shard)
