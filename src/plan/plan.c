@@ -24,6 +24,7 @@ static void free_instrument(Instrument *instrument)
 
     free(instrument->settings.items);
     free(instrument->settings_items.items);
+    free(instrument->parts.items);
     free(instrument->samples.items);
     free(instrument->copied_audio.items);
 }

@@ -68,6 +68,7 @@ typedef struct {
     Indices settings_items;    /* the .cmb files that hold this organ's gains */
     LIST(Definition) settings; /* one for each of those */
 
+    Indices parts;        /* the files that an SFZ includes, and the banks that gave it variables; each once */
     Indices samples;      /* the files whose scale it takes up, each once. Some may have failed in planning. */
     Indices copied_audio; /* those that it names but that are only copied, such as wavetables; each once */
 

@@ -247,6 +247,13 @@ def test_ogg_and_mp3_samples_are_copied_and_keep_their_volume():
     assert tree("out")["t.sfz"] == tree("in")["t.sfz"].replace(b"volume=0", b"volume=%.4f" % offset("a"))
 
 
+def test_a_file_that_is_marked_as_a_wavetable_is_copied():
+    put("in/a.wav", w.sample(w.pipe(2048), w.chunk(b"clm ", b"<!>2048 00000000 wavetable")))
+    put("in/t.sfz", "<region>sample=a.wav")
+    convert("in/t.sfz")
+    assert tree("out") == tree("in")
+
+
 def test_a_file_that_is_both_a_wavetable_and_a_sample_is_copied():
     pipes(a=0.1)
     put("in/one.sfz", "<region>sample=a.wav volume=-3")

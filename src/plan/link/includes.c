@@ -5,23 +5,27 @@
 
 enum { LARGEST_BANK = 16 << 20, MOST_FOLDERS_UP_TO_BANK = 4 };
 
-static bool read_once(Includes *includes, const File *file, Bytes *content, Error *error)
+/* NULL on failure. */
+static IncludedText *read_once(Includes *includes, const File *file, Error *error)
 {
-    size_t index = pp_map_get(&includes->by_absolute, bytes_of(file->absolute));
-    if (index == NOT_FOUND) {
-        index = includes->texts.count;
-        if (!PUSH(includes->texts, (Buffer){0}))
-            return FAIL_MEMORY(error);
+    const size_t known = pp_map_get(&includes->by_absolute, bytes_of(file->absolute));
+    if (known != NOT_FOUND)
+        return &includes->texts.items[known];
 
-        const Tree *tree = &includes->locator->draft->plan->tree;
-        if (!pp_tree_read_all(tree, file->source, LARGEST_DEFINITION, &includes->texts.items[index], error))
-            return false;
-        if (!pp_map_put(&includes->by_absolute, bytes_of(file->absolute), index))
-            return FAIL_MEMORY(error);
+    if (!PUSH(includes->texts, (IncludedText){0})) {
+        (void)FAIL_MEMORY(error);
+        return NULL;
     }
+    IncludedText *included = &includes->texts.items[includes->texts.count - 1];
+    const Tree *tree = &includes->locator->draft->plan->tree;
+    if (!pp_tree_read_all(tree, file->source, LARGEST_DEFINITION, &included->text, error))
+        return NULL;
 
-    *content = buffer_bytes(&includes->texts.items[index]);
-    return true;
+    if (!pp_map_put(&includes->by_absolute, bytes_of(file->absolute), includes->texts.count - 1)) {
+        (void)FAIL_MEMORY(error);
+        return NULL;
+    }
+    return included;
 }
 
 bool pp_read_include(void *context, const char *path, const char **file, Bytes *content, Error *error)
@@ -48,28 +52,36 @@ bool pp_read_include(void *context, const char *path, const char **file, Bytes *
     if (!bytes_equal(folder, own_folder) && !pp_map_put(&includes->part_folders, folder, 0))
         return FAIL_MEMORY(error);
 
+    IncludedText *text = read_once(includes, included, error);
+    if (!text)
+        return false;
+    if (text->last_user != includes->instrument && !PUSH(includes->instrument->parts, index))
+        return FAIL_MEMORY(error);
+    text->last_user = includes->instrument;
+
     *file = included->source;
-    return read_once(includes, included, content, error);
+    *content = buffer_bytes(&text->text);
+    return true;
 }
 
 /* The bank goes along, since an ARIA player opens the library through it. */
-static bool add_bank_file(Draft *draft, const char *path, Error *error)
+static bool add_bank_file(Draft *draft, const char *path, size_t *index, Error *error)
 {
-    size_t index;
     if (!pp_check_within_base(draft, path, error)) {
         if (is_fatal(error))
             return false;
-        return pp_draft_add_unwritten(draft, path, NULL, &index, error);
+        return pp_draft_add_unwritten(draft, path, NULL, index, error);
     }
 
-    if (!pp_draft_add(draft, path, PIPEPREP_KIND_OTHER, &index, error))
+    if (!pp_draft_add(draft, path, PIPEPREP_KIND_OTHER, index, error))
         return false;
-    return pp_draft_widen_base(draft, pp_path_folder(file_at(draft, index)->absolute), error);
+    return pp_draft_widen_base(draft, pp_path_folder(file_at(draft, *index)->absolute), error);
 }
 
 /* With a `program`, a bank that does not mention that name is passed over. */
-static bool read_bank(Draft *draft, const char *path, const char *program, Bank *bank, Error *error)
+static bool read_bank(Includes *includes, const char *path, const char *program, Bank *bank, Error *error)
 {
+    Draft *draft = includes->locator->draft;
     const size_t known = bank->variables.count;
     Buffer raw = {0};
     bool ok = pp_tree_read_all(&draft->plan->tree, path, LARGEST_BANK, &raw, error);
@@ -81,7 +93,13 @@ static bool read_bank(Draft *draft, const char *path, const char *program, Bank 
         return FAIL_AT(error, "%s", path);
     if (bank->variables.count == known)
         return true;
-    return add_bank_file(draft, path, error);
+
+    size_t index;
+    if (!add_bank_file(draft, path, &index, error))
+        return false;
+    if (!PUSH(includes->instrument->parts, index))
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 static bool find_banks(const Locator *locator, Strings *paths, Error *error)
@@ -112,7 +130,7 @@ bool pp_read_banks(Includes *includes, Bank *bank, Error *error)
     const char *source = file_at(draft, includes->locator->definition)->source;
     const char *program = paths.count > 1 ? pp_path_name(source) : NULL;
     for (size_t i = 0; ok && i < paths.count; i++)
-        ok = read_bank(draft, paths.items[i], program, bank, error);
+        ok = read_bank(includes, paths.items[i], program, bank, error);
 
     free(paths.items);
     return ok;
@@ -166,7 +184,7 @@ bool pp_drop_if_fragment(Includes *includes, const Instrument *instrument, Error
 void pp_includes_free(Includes *includes)
 {
     for (size_t i = 0; i < includes->texts.count; i++)
-        pp_buffer_free(&includes->texts.items[i]);
+        pp_buffer_free(&includes->texts.items[i].text);
     free(includes->texts.items);
     pp_map_free(&includes->by_absolute);
     pp_map_free(&includes->part_folders);

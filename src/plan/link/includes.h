@@ -4,11 +4,17 @@
 
 #include "plan/link/locator.h"
 
-/* Zeroed apart from `locator`, it is ready for use. It works for the definition that the locator has entered. */
+typedef struct {
+    Buffer text;
+    const Instrument *last_user;
+} IncludedText;
+
+/* Zeroed apart from `locator`, it is ready for use. */
 typedef struct {
     Locator *locator;
-    Map by_absolute; /* from an included file to its text */
-    LIST(Buffer) texts;
+    Instrument *instrument; /* the one being parsed, which the locator has entered */
+    Map by_absolute;        /* from an included file to its text */
+    LIST(IncludedText) texts;
     Map part_folders; /* those that hold included files, but not the file that includes them */
 } Includes;
 

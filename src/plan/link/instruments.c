@@ -49,6 +49,7 @@ static bool parse_text(Includes *includes, Instrument *instrument, Bytes raw, Er
 static bool parse(Includes *includes, Instrument *instrument, Error *error)
 {
     Draft *draft = includes->locator->draft;
+    includes->instrument = instrument;
     if (!pp_locator_enter(includes->locator, instrument->item, error))
         return false;
 

@@ -1,6 +1,7 @@
 #include "plan/link/uses.h"
 
 #include "audio/decode.h"
+#include "audio/sfz_hints.h"
 #include "base/path.h"
 #include "instrument/format.h"
 #include "plan/gather.h"
@@ -13,8 +14,9 @@ typedef enum {
     UNNAMED,
     PICTURED,   /* only as a picture or a document */
     NEVER_READ, /* only where the player does not load it */
-    PLAYED,     /* by a pipe or a region */
-    COPIED,     /* somewhere no gain could take up its scale, or it is in a format that is not converted */
+    IN_A_PIPE,
+    IN_A_REGION,
+    COPIED, /* somewhere no gain could take up its scale, or it is in a format that is not converted */
 } Need;
 
 typedef struct {
@@ -31,7 +33,9 @@ static Need need_of(const Definition *definition, const Reference *reference, co
         return COPIED;
     if (definition->format->player != PLAYER_GRANDORGUE && pp_path_has_extension(file->source, LOSSY_EXTENSIONS))
         return COPIED;
-    return reference->optional ? NEVER_READ : PLAYED;
+    if (reference->optional)
+        return NEVER_READ;
+    return reference->role == ROLE_REGION ? IN_A_REGION : IN_A_PIPE;
 }
 
 static bool note_needs(Uses *uses, const Instrument *instrument, Error *error)
@@ -66,23 +70,52 @@ static bool can_open(Draft *draft, size_t index, Error *error)
 }
 
 /* A file that the player never loads must not fail, since that would hold back an instrument that plays. */
+static bool copy_if_unreadable(Draft *draft, size_t index, Error *error)
+{
+    if (can_open(draft, index, error))
+        return true;
+    if (is_fatal(error))
+        return false;
+
+    File *file = file_at(draft, index);
+    file->kind = PIPEPREP_KIND_OTHER;
+    pp_warn(&file->warnings, "not converted, and the player never loads it: %s", error->message);
+    return true;
+}
+
+/* sfizz plays a file that is marked as a wavetable as one, whatever the region says. A file that cannot be read will be
+ * reported when it is converted. */
+static bool copy_if_wavetable(const Draft *draft, File *file, Error *error)
+{
+    TreeFile opened;
+    if (!pp_tree_open(&draft->plan->tree, file->source, &opened, error))
+        return !is_fatal(error);
+
+    bool is_wavetable = false;
+    const bool is_read = pp_find_wavetable_mark(pp_tree_read, &opened, opened.size, &is_wavetable, error);
+    pp_tree_close(&opened);
+    if (!is_read)
+        return !is_fatal(error);
+
+    if (is_wavetable)
+        file->kind = PIPEPREP_KIND_OTHER;
+    return true;
+}
+
 static bool decide_kind(Uses *uses, size_t index, Error *error)
 {
     File *file = file_at(uses->draft, index);
     const Need need = uses->needs[index];
     if (need == UNNAMED || file->is_settled || file->kind == PIPEPREP_KIND_DEFINITION)
         return true;
-
-    file->kind = need == PLAYED || need == NEVER_READ ? PIPEPREP_KIND_SAMPLE : PIPEPREP_KIND_OTHER;
-    if (need != NEVER_READ)
-        return true;
-    if (can_open(uses->draft, index, error))
-        return true;
-    if (is_fatal(error))
+    if (!pp_keep_going(uses->draft->plan->stop, error))
         return false;
 
-    file->kind = PIPEPREP_KIND_OTHER;
-    pp_warn(&file->warnings, "not converted, and the player never loads it: %s", error->message);
+    file->kind = need == PICTURED || need == COPIED ? PIPEPREP_KIND_OTHER : PIPEPREP_KIND_SAMPLE;
+    if (need == NEVER_READ)
+        return copy_if_unreadable(uses->draft, index, error);
+    if (need == IN_A_REGION)
+        return copy_if_wavetable(uses->draft, file, error);
     return true;
 }
 

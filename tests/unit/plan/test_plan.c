@@ -179,6 +179,18 @@ TEST(the_name_of_a_folder_does_not_make_a_fragment_fail)
     assert_int_equal(file("in/an include cycle/unused.sfz")->status, PIPEPREP_OK);
 }
 
+TEST(an_sfz_lists_each_of_its_parts_once)
+{
+    write_file("in/part.txt", bytes_of("<region>sample=$name.wav\n"));
+    write_file("in/t.bank.xml", bytes_of("<AriaBank><Define name=\"$name\" value=\"a\"/></AriaBank>"));
+    build_with("in/t.sfz", "#include \"part.txt\"\n#include \"part.txt\"\n");
+
+    const Indices *parts = &plan.instruments.items[0].parts;
+    assert_int_equal(parts->count, 2);
+    assert_int_equal(parts->items[0], index_of("in/part.txt"));
+    assert_int_equal(parts->items[1], index_of("in/t.bank.xml"));
+}
+
 static bool rewrite(const double scales[3], Buffer *text)
 {
     Converted converted[8] = {{0}};
@@ -229,6 +241,7 @@ int main(void)
         PLAN_TEST(the_largest_group_goes_to_the_emptiest_shard),
         PLAN_TEST(two_sources_with_one_output_are_a_usage_error),
         PLAN_TEST(the_name_of_a_folder_does_not_make_a_fragment_fail),
+        PLAN_TEST(an_sfz_lists_each_of_its_parts_once),
         PLAN_TEST(the_text_takes_up_the_scales_and_names_the_encoders_files),
         PLAN_TEST(a_pipe_with_two_scales_is_refused),
     };
