@@ -1,151 +1,333 @@
-/* Checks an output folder by its checksums and, given the sources, against them. */
+/* Checks an output folder or package by its checksums and its record and, given the sources, against them. */
 #include "base/path.h"
-#include "plan/build.h"
+#include "job/agreement.h"
+#include "job/outputs.h"
+#include "run/companions.h"
 #include "run/pipeline.h"
 #include "sample/compare.h"
-#include "store/definitions.h"
-#include "store/existing.h"
+#include "store/contents.h"
+#include "store/drafts.h"
+#include "store/kinds.h"
 
-/* Settles the item with a verdict on its output, unless the fault was our own. Always returns false. */
-static bool find_fault(Run *run, File *item, pipeprep_outcome verdict, const Error *error)
+typedef struct {
+    Run run;
+    Store store;
+    Outputs outputs;
+    Agreement agreement;
+    Indices unplanned_samples;
+} Verification;
+
+/* Settles a result with a verdict on its output, unless the fault was our own. Always returns false. */
+static bool find_fault(Verification *verification, Result *result, pipeprep_outcome verdict, const Error *error)
 {
     if (is_fatal(error))
-        pp_run_fail(run, item, error);
+        pp_run_fail(&verification->run, result, error);
     else
-        pp_item_reject(item, verdict, error);
+        pp_result_reject(result, verdict, error);
     return false;
 }
 
-static bool check_present(Run *run, File *item, Error *error)
+static bool check_present(Verification *verification, Result *result)
 {
-    FileKind kind;
-    return (pp_existing_kind(&run->plan, item, &kind, error) &&
-            (kind != FILE_MISSING || FAIL(error, PIPEPREP_ERROR_FILE, "the output is not there"))) ||
-           find_fault(run, item, PIPEPREP_MISSING, error);
+    Error error;
+    bool is_there;
+    if (!pp_contents_exists(&verification->store, result->file->relative, &is_there, &error))
+        return find_fault(verification, result, PIPEPREP_FAILED, &error);
+    if (is_there)
+        return true;
+
+    pp_set_error(&error, PIPEPREP_ERROR_FILE, "the output is not there");
+    return find_fault(verification, result, PIPEPREP_MISSING, &error);
 }
 
 /* For an output that no input accounts for. */
-static bool check_needs_no_source(Run *run, File *item, Error *error)
+static bool check_needs_no_source(Verification *verification, Result *result)
 {
-    return !run->batch->inputs.count || FAIL(error, PIPEPREP_ERROR_FILE, "it has no source") ||
-           find_fault(run, item, PIPEPREP_STALE, error);
+    if (!verification->run.batch->inputs.count)
+        return true;
+
+    Error error;
+    pp_set_error(&error, PIPEPREP_ERROR_FILE, "it has no source");
+    return find_fault(verification, result, PIPEPREP_STALE, &error);
 }
 
-static bool compare_with_source(Run *run, Worker *worker, File *item, Bytes file, Source *output, const Tag *tag,
-                                Error *error)
+/* Samples. */
+
+static bool compare_with_source(Verification *verification, Worker *worker, Result *result, Bytes source,
+                                const Stored *stored)
 {
-    const Recipe recipe = pp_file_recipe(&run->plan, item);
-    Comparison comparison = {.outcome = PIPEPREP_DAMAGED};
-    const bool ok = pp_source_decode(output, &worker->workspace.unpacked, NULL, error) &&
-                    pp_compare_with_source(&recipe, &worker->workspace, &worker->prepared, file,
-                                           &(Stored){*tag, *output}, &comparison, &item->warnings, error);
-    if (comparison.is_measured && (item->measurement = malloc(sizeof comparison.measurement)))
-        *item->measurement = comparison.measurement;
-    return ok || find_fault(run, item, comparison.outcome, error);
+    const Recipe recipe = pp_file_recipe(&verification->run.plan, result->file);
+    Comparison comparison;
+    Error error;
+    const bool is_intact = pp_compare_with_source(&recipe, &worker->workspace, &worker->filtered, source, stored,
+                                                  &comparison, &result->warnings, &error);
+    if (comparison.is_measured) {
+        result->measurement = malloc(sizeof *result->measurement);
+        if (!result->measurement) {
+            (void)FAIL_MEMORY(&error);
+            return find_fault(verification, result, PIPEPREP_FAILED, &error);
+        }
+        *result->measurement = comparison.measurement;
+    }
+    return is_intact || find_fault(verification, result, comparison.outcome, &error);
 }
 
-static void verify_sample(void *context, Worker *worker, size_t index, const Bytes *file, Error *error)
+/* `source` is NULL for an output that no input accounts for. */
+static bool check_stored(Verification *verification, Worker *worker, Result *result, const Bytes *source,
+                         const Stored *stored)
 {
-    Run *run = context;
-    File *item = &run->plan.files.items[index];
-    if (!file) {
-        pp_run_fail(run, item, error);
+    const Source *wav = &stored->wav;
+    result->scale = stored->tag.scale;
+    pp_result_set_shape(result, stored->tag.settings.player, wav->pcm.frames, wav->pcm.channels, wav->rate);
+
+    const bool fits_inputs = source ? compare_with_source(verification, worker, result, *source, stored)
+                                    : check_needs_no_source(verification, result);
+    if (!fits_inputs)
+        return false;
+
+    Error error;
+    const char *relative = result->file->relative;
+    if (!pp_check_shares_scale(&verification->agreement, &verification->store, relative, &stored->tag, &error))
+        return find_fault(verification, result, PIPEPREP_STALE, &error);
+    return true;
+}
+
+static void verify_sample(Verification *verification, Worker *worker, Result *result, const Bytes *source, Bytes output)
+{
+    Stored stored;
+    Error error;
+    if (!pp_stored_open(&stored, output, &worker->workspace, verification->run.plan.stop, &result->warnings, &error))
+        find_fault(verification, result, PIPEPREP_DAMAGED, &error);
+    else if (check_stored(verification, worker, result, source, &stored))
+        pp_result_settle(result, PIPEPREP_INTACT);
+    pp_stored_close(&stored);
+}
+
+static void verify_from_source(void *context, Worker *worker, size_t index, const Bytes *source, Error *error)
+{
+    Verification *verification = context;
+    Result *result = &verification->run.results.items[index];
+    if (!source) {
+        pp_run_fail(&verification->run, result, error);
         return;
     }
-    Bytes stored = *file;
-    Source output = {0};
-    Tag tag;
-    bool ok = item->is_output || check_present(run, item, error);
-    ok = ok && (((item->is_output || pp_existing_read(&run->plan, item, &worker->workspace.existing, &stored, error)) &&
-                 pp_existing_open(&run->plan, item, stored, &output, &tag, error)) ||
-                find_fault(run, item, PIPEPREP_DAMAGED, error));
-    if (ok && !item->is_output)
-        ok = compare_with_source(run, worker, item, *file, &output, &tag, error);
-    else if (ok)
-        ok = check_needs_no_source(run, item, error);
-    pp_source_close(&output);
-    if (ok)
-        pp_item_settle(item, PIPEPREP_INTACT);
+    if (!check_present(verification, result))
+        return;
+
+    Bytes output;
+    if (pp_contents_load(&verification->store, result->file->relative, &worker->workspace.existing, &output, error))
+        verify_sample(verification, worker, result, source, output);
+    else
+        find_fault(verification, result, PIPEPREP_DAMAGED, error);
 }
 
-/* `text` is NULL for a file that is a plain copy. */
-static void verify_content(Run *run, File *item, const Buffer *text)
+static void verify_by_itself(void *context, Worker *worker, size_t index, const Bytes *output, Error *error)
 {
-    const Bytes content = text ? buffer_bytes(text) : (Bytes){0};
+    Verification *verification = context;
+    Result *result = &verification->run.results.items[index];
+    if (output)
+        verify_sample(verification, worker, result, NULL, *output);
+    else if (error->status == PIPEPREP_ERROR_FORMAT)
+        find_fault(verification, result, PIPEPREP_DAMAGED, error);
+    else
+        pp_run_fail(&verification->run, result, error);
+}
+
+/* Definitions and copies. */
+
+static void verify_draft(Verification *verification, const Draft *draft)
+{
+    Result *result = &verification->run.results.items[draft->file];
+    if (!check_present(verification, result))
+        return;
+
     Error error;
     bool matches;
-    if (!check_present(run, item, &error))
-        return;
-    if (pp_existing_matches(&run->plan, item, text ? &content : NULL, &matches, &error) &&
-        (matches || FAIL(&error, PIPEPREP_ERROR_FILE, "it is not what its source %s give",
-                         text ? "and the samples' scales" : "would")))
-        pp_item_settle(item, PIPEPREP_INTACT);
-    else
-        find_fault(run, item, PIPEPREP_STALE, &error);
-}
-
-static void verify_instrument(Run *run, const Instrument *instrument)
-{
-    File *items = run->plan.files.items, *item = &items[instrument->item];
-    InstrumentText text = {0};
-    Error error;
-    if (!item_is_settled(item) && check_present(run, item, &error) &&
-        (pp_instrument_text(&run->plan, instrument, false, &text, &error) ||
-         find_fault(run, item, PIPEPREP_STALE, &error))) {
-        verify_content(run, item, &text.definition);
-        if (instrument->settings_item != NOT_FOUND)
-            verify_content(run, &items[instrument->settings_item], &text.settings);
+    if (pp_contents_match(&verification->store, draft->entry.path, draft->entry.hash, &matches, &error)) {
+        if (matches) {
+            pp_result_settle(result, PIPEPREP_INTACT);
+            return;
+        }
+        pp_set_error(&error, PIPEPREP_ERROR_FILE, "it is not what its source and the samples' scales give");
     }
-    pp_instrument_text_free(&text);
+    find_fault(verification, result, PIPEPREP_STALE, &error);
 }
 
-/* An impulse response is a plain copy, so it has no checksum. The SFZ files in the folder tell which those are. */
-static bool pass_over_copied_audio(Plan *plan, Error *error)
+static void verify_instrument(Verification *verification, Drafter *drafter, const Instrument *instrument)
 {
-    const pipeprep_batch_options options = {.size = sizeof options};
-    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop, .needs_no_groups = true};
-    Strings found = {0};
+    Result *result = &verification->run.results.items[instrument->item];
+    if (result_is_settled(result) || !check_present(verification, result))
+        return;
+
+    Drafts drafts = {0};
+    Error error;
+    const bool is_drafted = pp_draft_instrument(drafter, instrument, &drafts, &error);
+    if (!is_drafted)
+        find_fault(verification, result, PIPEPREP_STALE, &error);
+    for (size_t i = 0; is_drafted && i < drafts.count; i++)
+        verify_draft(verification, &drafts.items[i]);
+    pp_drafts_free(&drafts);
+}
+
+static void verify_companion(Verification *verification, Result *result)
+{
+    if (!check_present(verification, result))
+        return;
+
+    Error error;
+    bool is_same;
+    uint64_t hash;
+    if (pp_compare_companion(&verification->store, result->file, &is_same, &hash, &error)) {
+        if (is_same) {
+            pp_result_settle(result, PIPEPREP_INTACT);
+            return;
+        }
+        pp_set_error(&error, PIPEPREP_ERROR_FILE, "it is not what its source would give");
+    }
+    find_fault(verification, result, PIPEPREP_STALE, &error);
+}
+
+/* Only a fault is reported. */
+static void verify_unplanned_definition(Verification *verification, Result *result)
+{
+    Error error;
+    if (!check_needs_no_source(verification, result))
+        return;
+    if (!pp_check_fits_samples(&verification->store, result->file->relative, &error))
+        find_fault(verification, result, PIPEPREP_STALE, &error);
+}
+
+static void verify_unplanned_copy(Verification *verification, Result *result)
+{
+    Store *store = &verification->store;
+    const RecordEntry *entry = pp_record_find(&store->record, result->file->relative);
+    if (!entry)
+        return;
+
+    Error error;
+    bool matches;
+    if (pp_contents_match(store, entry->path, entry->hash, &matches, &error)) {
+        if (matches)
+            return;
+        pp_set_error(&error, PIPEPREP_ERROR_FORMAT, "this copy has changed since it was written");
+    }
+    find_fault(verification, result, PIPEPREP_DAMAGED, &error);
+}
+
+static void verify_other_files(Verification *verification)
+{
+    Run *run = &verification->run;
+    Drafter drafter = {.store = &verification->store};
+    for (size_t i = 0; i < run->plan.instruments.count; i++)
+        verify_instrument(verification, &drafter, &run->plan.instruments.items[i]);
+    pp_drafter_free(&drafter);
+
+    for (size_t i = 0; i < run->results.count; i++) {
+        Result *result = &run->results.items[i];
+        if (result->is_output && result_is_due(result, PIPEPREP_KIND_DEFINITION))
+            verify_unplanned_definition(verification, result);
+        else if (result->is_output && result_is_due(result, PIPEPREP_KIND_OTHER))
+            verify_unplanned_copy(verification, result);
+        else if (result_is_due(result, PIPEPREP_KIND_OTHER))
+            verify_companion(verification, result);
+    }
+}
+
+/* The whole. */
+
+static bool add_unplanned(Verification *verification, const Output *output, Error *error)
+{
+    Run *run = &verification->run;
+    const size_t index = run->results.count;
+    const File file = {.source = pp_arena_copy(&run->arena, bytes_of(output->path)),
+                       .relative = pp_arena_copy(&run->arena, bytes_of(output->relative)),
+                       .bytes = output->bytes,
+                       .kind = output->kind,
+                       .player = run->plan.converter->player,
+                       .has_output = true};
+    if (!file.source || !file.relative)
+        return FAIL_MEMORY(error);
+    if (!pp_run_add_result(run, &file, error))
+        return false;
+
+    Result *result = &run->results.items[index];
+    result->is_output = true;
+    if (output->fault)
+        pp_run_fail(run, result, output->fault);
+    if (output->kind == PIPEPREP_KIND_SAMPLE && !PUSH(verification->unplanned_samples, index))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+static bool add_all_unplanned(Verification *verification, Error *error)
+{
+    const Plan *plan = &verification->run.plan;
+    Map planned = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < plan->files.count; i++)
-        ok = !plan->files.items[i].is_output || !pp_path_has_extension(plan->files.items[i].source, ".sfz") ||
-             PUSH(found, plan->files.items[i].source) || FAIL_MEMORY(error);
-    ok = ok && (!found.count || pp_plan_build(&theirs, &found, error));
-    for (size_t i = 0; ok && i < theirs.files.count; i++) {
-        const size_t ours = pp_map_get(&plan->by_absolute, bytes_of(theirs.files.items[i].absolute));
-        if (item_is_due(&theirs.files.items[i], PIPEPREP_KIND_OTHER) && ours != NOT_FOUND &&
-            plan->files.items[ours].is_output)
-            pp_item_settle(&plan->files.items[ours], PIPEPREP_SKIPPED);
+        if (plan->files.items[i].has_output)
+            ok = pp_map_put(&planned, bytes_of(plan->files.items[i].relative), i) || FAIL_MEMORY(error);
+
+    for (size_t i = 0; ok && i < verification->outputs.list.count; i++) {
+        const Output *output = &verification->outputs.list.items[i];
+        if (pp_map_get(&planned, bytes_of(output->relative)) == NOT_FOUND)
+            ok = add_unplanned(verification, output, error);
     }
-    free(found.items);
-    pp_plan_free(&theirs);
+    pp_map_free(&planned);
     return ok;
 }
 
-static bool verify(Run *run, Error *error)
+static bool look_at_outputs(Verification *verification, Error *error)
 {
-    Plan *plan = &run->plan;
-    if (pp_file_info(run->options.output).kind != FILE_FOLDER)
-        return FAIL_USAGE(error, "%s: not a folder; verify takes the folder that was converted into",
-                          run->options.output);
-    if (!pp_gather_outputs(plan, error) || !pass_over_copied_audio(plan, error))
+    Run *run = &verification->run;
+    Store *store = &verification->store;
+    const char *path = run->options.output;
+    const FileKind kind = pp_file_info(path).kind;
+    const bool is_package = kind == FILE_REGULAR && pp_path_has_extension(path, ".orgue");
+    if (kind != FILE_FOLDER && !is_package)
+        return FAIL_USAGE(error, "%s: not a folder; verify takes the folder or .orgue that was converted into", path);
+
+    if (!pp_store_open_to_read(store, &run->plan, path, error))
         return false;
-    size_t checkable = 0;
-    for (size_t i = 0; i < plan->files.count; i++)
-        checkable += !plan->files.items[i].is_output || plan->files.items[i].kind == PIPEPREP_KIND_SAMPLE;
-    if (!checkable)
+    if (!pp_list_outputs(&verification->outputs, store, error))
+        return false;
+    if (!pp_find_copied_audio(&verification->outputs, store, error))
+        return false;
+    return pp_find_split_groups(&verification->agreement, store, error);
+}
+
+static bool has_anything_to_check(const Verification *verification)
+{
+    const Run *run = &verification->run;
+    for (size_t i = 0; i < run->results.count; i++)
+        if (run->results.items[i].file->kind != PIPEPREP_KIND_DEFINITION)
+            return true;
+    return run->plan.files.count > 0;
+}
+
+static bool verify(Verification *verification, Error *error)
+{
+    Run *run = &verification->run;
+    if (!look_at_outputs(verification, error))
+        return false;
+
+    run->plan.format = pp_format_of_outputs(&verification->outputs, &verification->store);
+    if (!pp_run_plan(run, error) || !add_all_unplanned(verification, error))
+        return false;
+    if (!has_anything_to_check(verification))
         return FAIL(error, PIPEPREP_ERROR_FILE, "%s: the folder holds no .wav files", run->options.output);
-    pp_run_count(run);
-    if (!pp_pipeline_run_all(run, (Pass){.work = verify_sample, .context = run}, error))
+
+    pp_run_start(run);
+    if (!pp_pipeline_run_all(run, (Pass){.work = verify_from_source, .context = verification}, error))
         return false;
-    for (size_t i = 0; i < plan->instruments.count; i++)
-        verify_instrument(run, &plan->instruments.items[i]);
-    for (size_t i = 0; i < plan->files.count; i++) {
-        File *item = &plan->files.items[i];
-        if (item_is_due(item, PIPEPREP_KIND_OTHER))
-            verify_content(run, item, NULL);
-        else if (item->is_output && item_is_due(item, PIPEPREP_KIND_DEFINITION))
-            check_needs_no_source(run, item, error);
-    }
+    const Pass unplanned = {.files = &verification->unplanned_samples,
+                            .tree = &verification->store.tree,
+                            .work = verify_by_itself,
+                            .context = verification};
+    if (!pp_pipeline_run(run, &unplanned, error))
+        return false;
+
+    verify_other_files(verification);
     return true;
 }
 
@@ -153,7 +335,13 @@ pipeprep_status pipeprep_batch_verify(pipeprep_batch *batch, const pipeprep_batc
                                       pipeprep_error *error)
 {
     Error cause;
-    Run run;
-    const bool ok = pp_run_begin(&run, batch, options, true, &cause) && verify(&run, &cause);
-    return pp_run_end(&run, ok, &cause, error);
+    Verification verification = {0};
+    bool ok = pp_run_begin(&verification.run, batch, options, RUN_VERIFIES, &cause);
+    ok = ok && verify(&verification, &cause);
+
+    free(verification.unplanned_samples.items);
+    pp_agreement_free(&verification.agreement);
+    pp_outputs_free(&verification.outputs);
+    pp_store_free(&verification.store);
+    return pp_run_end(&verification.run, ok, &cause, error);
 }

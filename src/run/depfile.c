@@ -138,7 +138,7 @@ static bool write_group_rule(Depfile *depfile, const size_t *members, size_t cou
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
         const File *item = &plan->files.items[members[i]];
-        if (item->has_output && !item->is_elsewhere)
+        if (item->has_output && !depfile->run->results.items[members[i]].is_elsewhere)
             ok = pp_output_path(plan, item, &path, error) && add_target(depfile, buffer_text(&path), !targets++, error);
     }
     pp_buffer_free(&path);
@@ -159,25 +159,27 @@ static bool write_group_rule(Depfile *depfile, const size_t *members, size_t cou
     return true;
 }
 
-bool pp_write_depfile(Run *run, const Groups *groups, Error *error)
+bool pp_write_depfile(Run *run, OutputFile *file, Error *error)
 {
+    const Groups *groups = &run->plan.groups;
     const pipeprep_batch_options *options = &run->options;
     const char *target = options->dep_target ? options->dep_target : options->manifest;
+    if (!target && run->plan.format == PIPEPREP_FORMAT_ORGUE)
+        target = options->output;
     Depfile depfile = {.run = run};
     bool ok = !target || write_single_rule(&depfile, target, error);
     for (size_t i = 0; ok && !target && i < groups->list.count; i++)
         ok = write_group_rule(&depfile, groups->members + groups->list.items[i].first, groups->list.items[i].count,
                               error);
     pp_append(&depfile.rules, buffer_bytes(&depfile.empty_rules));
-    OutputFile file;
     ok = ok && buffer_ok(&depfile.rules, error) && buffer_ok(&depfile.empty_rules, error) &&
-         warnings_ok(&depfile.warnings, error) && pp_output_begin_path(&file, options->depfile, options->sync, error) &&
-         pp_output_finish(&file, pp_output_write(&file, buffer_bytes(&depfile.rules), error), true, error);
+         warnings_ok(&depfile.warnings, error) && pp_output_write(file, buffer_bytes(&depfile.rules), error);
     if (ok)
-        pp_run_notice(run, options->depfile, &depfile.warnings);
+        pp_run_notice(run, options->depfile, (const char *const *)depfile.warnings.lines.items,
+                      depfile.warnings.lines.count);
     pp_buffer_free(&depfile.rules);
     pp_buffer_free(&depfile.empty_rules);
     pp_map_free(&depfile.listed);
     pp_warnings_free(&depfile.warnings);
-    return ok || FAIL_AT(error, "%s", options->depfile);
+    return ok;
 }

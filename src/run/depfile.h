@@ -5,6 +5,6 @@
 #include "plan/plan.h"
 #include "run/run.h"
 
-bool pp_write_depfile(Run *run, const Groups *groups, Error *error);
+bool pp_write_depfile(Run *run, OutputFile *file, Error *error);
 
 #endif

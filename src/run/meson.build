@@ -1,7 +1,15 @@
 sources += files(
+  'budget.c',
+  'companions.c',
+  'definitions.c',
   'depfile.c',
+  'holding.c',
   'manifest.c',
+  'obstacles.c',
   'pipeline.c',
+  'queue.c',
+  'result.c',
   'run.c',
   'samples.c',
+  'survey.c',
 )

@@ -3,253 +3,281 @@
  * cache, and keeps the reader from limiting a large pool. */
 #include "run/pipeline.h"
 
-enum { QUEUE_SLOTS = 64, QUEUE_BYTES_PER_WORKER = 4 << 20, LARGE_FILE = 128 << 10 };
-enum { BRIEF_FILE = 4 << 20 }; /* done before anyone would want progress */
+#include "audio/decode.h"
+#include "run/queue.h"
+#include "sample/stages.h"
+
+enum { LARGE_FILE = 128 << 10, USUAL_HEADERS = 4 << 10 };
+
+typedef struct Pipeline Pipeline;
 
 typedef struct {
-    size_t item;
-    Block block;
-    size_t size;
-    Error *failure; /* of the read; usually NULL */
-    bool was_read, is_left_to_worker;
-} Job;
+    Pipeline *pipeline;
+    Thread thread;
+    Worker worker;
+    Block content; /* for the files that it copies itself */
+} Seat;
 
-typedef struct {
+struct Pipeline {
     Run *run;
     const Pass *pass;
-    Lock lock;
-    Condition has_job, has_room, has_ended;
+    const Tree *tree;
+    Queue queue;
+    Seat *seats; /* one for each worker of the queue's budget */
 
-    Job queue[QUEUE_SLOTS];
-    size_t head, queued, queued_bytes, most_bytes;
-    size_t wake_at;           /* the reader need not look at a longer queue */
-    Block spare[QUEUE_SLOTS]; /* the last in is the first out, being the warmest */
-    size_t spares, spare_bytes;
-    bool is_reading;
-    unsigned workers;
-} Pipeline;
+    Lock lock;
+    Condition has_ended;
+    unsigned working;
+};
 
 static bool is_stopped(const Pipeline *pipeline)
 {
     return atomic_load(&pipeline->run->batch->stop);
 }
 
-/* An empty queue admits a file of any size. A full one is left to drain by half, so that the reader wakes seldom. */
-static Block wait_for_room(Pipeline *pipeline, uint64_t size)
+static const File *file_at(const Pipeline *pipeline, size_t index)
 {
-    Block block = {0};
-    pp_lock(&pipeline->lock);
-    pipeline->wake_at = pipeline->queued == QUEUE_SLOTS ? QUEUE_SLOTS / 2 : QUEUE_SLOTS - 1;
-    while (pipeline->queued > pipeline->wake_at ||
-           (pipeline->queued_bytes && pipeline->queued_bytes + size > pipeline->most_bytes))
-        pp_wait(&pipeline->has_room, &pipeline->lock);
-    if (size && pipeline->spares) {
-        block = pipeline->spare[--pipeline->spares];
-        pipeline->spare_bytes -= block.capacity;
-    }
-    pp_unlock(&pipeline->lock);
-    return block;
+    return pipeline->run->results.items[index].file;
 }
 
-static bool open_job(const Pipeline *pipeline, const Job *job, TreeFile *file, Error *error)
+static void count_done(const Pipeline *pipeline, size_t index)
 {
-    const Plan *plan = &pipeline->run->plan;
-    return pp_tree_open(&plan->tree, plan->files.items[job->item].source, file, error);
+    atomic_fetch_add(&pipeline->run->work_done, file_at(pipeline, index)->bytes);
+    if (!pipeline->pass->is_repeat)
+        atomic_fetch_add(&pipeline->run->samples_done, 1);
 }
 
-static void read_and_close(const Pipeline *pipeline, Job *job, TreeFile *file, Block *room, Error *error)
+static void free_memory(Seat *seat)
+{
+    pp_block_free(&seat->content);
+    pp_filtered_free(&seat->worker.filtered);
+    pp_workspace_free(&seat->worker.workspace);
+}
+
+static void read_content(const Pipeline *pipeline, Job *job, TreeFile *file, Block *room, Error *error)
 {
     job->was_read = pp_read_sample(pp_tree_read, file, file->size, room, pipeline->run->plan.stop, error);
     job->size = (size_t)file->size;
-    pp_tree_close(file);
 }
 
-static Job fetch(Pipeline *pipeline, size_t item)
+/* The reader. */
+
+static bool peek(TreeFile *file, size_t most, Shape *shape)
 {
-    Job job = {.item = item};
+    uint8_t start[PEEK_SIZE];
+    const size_t size = (size_t)MIN(file->size, most);
+    Error ignored;
+    if (!pp_tree_read(file, 0, start, size, &ignored))
+        return false;
+    return pp_peek_shape((Bytes){start, size}, file->size, shape, &ignored);
+}
+
+/* A file whose headers are wrong is refused later, before it takes any memory to speak of. */
+static uint64_t memory_needed(const Pipeline *pipeline, size_t index, TreeFile *file)
+{
+    Shape shape;
+    if (!peek(file, USUAL_HEADERS, &shape))
+        return 1;
+    if (shape.is_estimate && file->size > USUAL_HEADERS && !peek(file, PEEK_SIZE, &shape))
+        return 1;
+
+    const Recipe recipe = pp_file_recipe(&pipeline->run->plan, file_at(pipeline, index));
+    const uint64_t to_convert = pp_memory_needed(&recipe, shape.frames, shape.channels, shape.rate, shape.decoded_size);
+    const uint64_t output = shape.frames * shape.channels * sizeof(int16_t);
+    return file->size + to_convert + output;
+}
+
+static bool read_ahead(Pipeline *pipeline, Job *job, TreeFile *file, Error *error)
+{
+    job->need = memory_needed(pipeline, job->index, file);
+    job->is_left_to_worker = !file->packed && file->size >= LARGE_FILE && pp_input_is_in_memory(&file->plain);
+    job->block = pp_queue_wait_for_room(&pipeline->queue, job->need, job->is_left_to_worker ? 0 : file->size);
+
+    /* The workers are all idle now, and this file may need what they have kept. */
+    const Budget *budget = &pipeline->queue.budget;
+    for (unsigned i = 0; job->need > budget->in_flight && i < budget->workers; i++)
+        free_memory(&pipeline->seats[i]);
+
+    if (job->is_left_to_worker)
+        return true;
+    read_content(pipeline, job, file, &job->block, error);
+    return job->was_read;
+}
+
+/* Even a job that failed has a need, which shows that a worker is busy with it. */
+static Job fetch(Pipeline *pipeline, size_t index)
+{
+    Job job = {.index = index, .need = 1};
     TreeFile file;
     Error error;
-    const bool is_open = open_job(pipeline, &job, &file, &error);
-    job.is_left_to_worker = is_open && !file.packed && file.size >= LARGE_FILE && pp_input_is_in_memory(&file.plain);
-    job.block = wait_for_room(pipeline, is_open && !job.is_left_to_worker ? file.size : 0);
-    if (job.is_left_to_worker)
+    bool ok = pp_tree_open(pipeline->tree, file_at(pipeline, index)->source, &file, &error);
+    if (ok) {
+        ok = read_ahead(pipeline, &job, &file, &error);
         pp_tree_close(&file);
-    else if (is_open)
-        read_and_close(pipeline, &job, &file, &job.block, &error);
-    if (!job.was_read && !job.is_left_to_worker && (job.failure = malloc(sizeof error)))
+    } else {
+        pp_queue_wait_for_room(&pipeline->queue, job.need, 0);
+    }
+
+    if (!ok)
+        job.failure = malloc(sizeof error);
+    if (job.failure)
         *job.failure = error;
     return job;
-}
-
-static void count_done(const Pipeline *pipeline, size_t item)
-{
-    atomic_fetch_add(&pipeline->run->work_done, pipeline->run->plan.files.items[item].bytes);
-    atomic_fetch_add(&pipeline->run->samples_done, !pipeline->pass->is_repeat);
-}
-
-static void end_reading(Pipeline *pipeline)
-{
-    pp_lock(&pipeline->lock);
-    pipeline->is_reading = false;
-    pp_wake_all(&pipeline->has_job);
-    pp_unlock(&pipeline->lock);
 }
 
 static void *read_files(void *context)
 {
     Pipeline *pipeline = context;
     const Pass *pass = pipeline->pass;
-    for (size_t i = 0; i < pass->items->count && !is_stopped(pipeline); i++) {
-        const size_t item = pass->items->items[i];
-        if (pass->is_wanted && !pass->is_wanted(pass->context, item)) {
-            count_done(pipeline, item);
+    for (size_t i = 0; i < pass->files->count && !is_stopped(pipeline); i++) {
+        const size_t index = pass->files->items[i];
+        if (pass->is_wanted && !pass->is_wanted(pass->context, index)) {
+            count_done(pipeline, index);
             continue;
         }
-        const Job job = fetch(pipeline, item);
-        pp_lock(&pipeline->lock);
-        pipeline->queue[(pipeline->head + pipeline->queued++) % QUEUE_SLOTS] = job;
-        pipeline->queued_bytes += job.block.capacity;
-        pp_unlock(&pipeline->lock);
-        pp_wake_one(&pipeline->has_job);
+        const Job job = fetch(pipeline, index);
+        pp_queue_push(&pipeline->queue, &job);
     }
-    end_reading(pipeline);
+    pp_queue_close(&pipeline->queue);
     return NULL;
 }
 
-/* Gives back the last job's memory, and waits for the next job. False when there are no more. */
-static bool exchange_job(Pipeline *pipeline, Job *job)
+/* The workers. */
+
+static void copy_content(Seat *seat, Job *job, Error *error)
 {
-    Block surplus = job->block;
-    pp_lock(&pipeline->lock);
-    if (surplus.data && pipeline->spares < QUEUE_SLOTS && pipeline->spare_bytes < pipeline->most_bytes) {
-        pipeline->spare[pipeline->spares++] = surplus;
-        pipeline->spare_bytes += surplus.capacity;
-        surplus = (Block){0};
-    }
-    while (!pipeline->queued && pipeline->is_reading)
-        pp_wait(&pipeline->has_job, &pipeline->lock);
-    const bool has_job = pipeline->queued > 0;
-    if (has_job) {
-        *job = pipeline->queue[pipeline->head];
-        pipeline->head = (pipeline->head + 1) % QUEUE_SLOTS;
-        pipeline->queued--;
-        pipeline->queued_bytes -= job->block.capacity;
-    }
-    const bool wakes_reader = pipeline->queued <= pipeline->wake_at;
-    pp_unlock(&pipeline->lock);
-    if (wakes_reader)
-        pp_wake_one(&pipeline->has_room);
-    pp_block_free(&surplus);
-    return has_job;
+    const Pipeline *pipeline = seat->pipeline;
+    TreeFile file;
+    if (!pp_tree_open(pipeline->tree, file_at(pipeline, job->index)->source, &file, error))
+        return;
+    read_content(pipeline, job, &file, &seat->content, error);
+    pp_tree_close(&file);
 }
 
-static void do_job(const Pipeline *pipeline, Worker *worker, Job *job, Block *own)
+static void do_job(Seat *seat, Job *job)
 {
+    const Pipeline *pipeline = seat->pipeline;
     Error error;
-    TreeFile opened;
-    if (job->is_left_to_worker) {
-        if (open_job(pipeline, job, &opened, &error))
-            read_and_close(pipeline, job, &opened, own, &error);
-    } else if (job->failure) {
+    if (job->is_left_to_worker)
+        copy_content(seat, job, &error);
+    else if (job->failure)
         error = *job->failure;
-    } else if (!job->was_read) {
+    else if (!job->was_read)
         (void)FAIL_MEMORY(&error);
-    }
-    const Bytes file = {job->is_left_to_worker ? own->data : job->block.data, job->size};
-    pipeline->pass->work(pipeline->pass->context, worker, job->item, job->was_read ? &file : NULL, &error);
-    count_done(pipeline, job->item);
+
+    const Pass *pass = pipeline->pass;
+    const Bytes content = {job->is_left_to_worker ? seat->content.data : job->block.data, job->size};
+    pass->work(pass->context, &seat->worker, job->index, job->was_read ? &content : NULL, &error);
+    count_done(pipeline, job->index);
+
+    if (job->need > pipeline->queue.budget.kept_per_worker)
+        free_memory(seat);
 }
 
 static void *work_on_files(void *context)
 {
-    Pipeline *pipeline = context;
-    Worker worker = {0};
-    Block own = {0};
+    Seat *seat = context;
+    Pipeline *pipeline = seat->pipeline;
+
     /* A stopped run still drains the queue, so that the reader is never left waiting for room. */
-    for (Job job = {0}; exchange_job(pipeline, &job); free(job.failure))
+    Job job = {0};
+    while (pp_queue_exchange(&pipeline->queue, &job))
         if (!is_stopped(pipeline))
-            do_job(pipeline, &worker, &job, &own);
-    pp_block_free(&own);
-    pp_prepared_free(&worker.prepared);
-    pp_workspace_free(&worker.workspace);
+            do_job(seat, &job);
+    free_memory(seat);
+
     pp_lock(&pipeline->lock);
-    pipeline->workers--;
+    pipeline->working--;
     pp_wake_one(&pipeline->has_ended);
     pp_unlock(&pipeline->lock);
     return NULL;
 }
 
+/* The caller's thread. */
+
 static void deliver_until_done(Pipeline *pipeline)
 {
-    for (bool done = false; !done;) {
+    for (bool is_done = false; !is_done;) {
         pp_run_tick(pipeline->run);
+
         pp_lock(&pipeline->lock);
-        if (pipeline->workers)
+        if (pipeline->working)
             pp_wait_briefly(&pipeline->has_ended, &pipeline->lock);
-        done = !pipeline->workers;
+        is_done = !pipeline->working;
         pp_unlock(&pipeline->lock);
     }
 }
 
-static void free_spares(Pipeline *pipeline)
+static bool start_worker(Pipeline *pipeline, Error *error)
 {
-    while (pipeline->spares)
-        pp_block_free(&pipeline->spare[--pipeline->spares]);
+    Seat *seat = &pipeline->seats[pipeline->working];
+    seat->pipeline = pipeline;
+    if (!pp_thread_start(&seat->thread, work_on_files, seat, error))
+        return false;
+    pipeline->working++;
+    return true;
 }
 
-/* One file has nothing to overlap, and starting threads would be a good part of its time. */
-static bool run_without_threads(Pipeline *pipeline, Error *error)
+/* The reader starts second, so that a shortage of threads leaves us with fewer workers and not without it. */
+static bool start_threads(Pipeline *pipeline, Thread *reader, Error *error)
 {
-    Run *run = pipeline->run;
-    pp_run_tick(run);
-    read_files(pipeline);
-    pipeline->workers = 1;
-    work_on_files(pipeline);
-    pp_run_tick(run);
-    free_spares(pipeline);
-    return pp_keep_going(&run->batch->stop, error);
+    if (!start_worker(pipeline, error))
+        return false;
+    if (!pp_thread_start(reader, read_files, pipeline, error))
+        return false;
+
+    while (pipeline->working < pipeline->queue.budget.workers)
+        if (!start_worker(pipeline, error))
+            break;
+    return true;
 }
 
-unsigned pp_worker_count(const Run *run)
+static bool run_threads(Pipeline *pipeline, Error *error)
 {
-    return run->options.jobs ? run->options.jobs : MIN(pp_cpu_count(), PIPEPREP_MAX_JOBS);
+    Thread reader;
+    pp_lock(&pipeline->lock);
+    const bool is_running = start_threads(pipeline, &reader, error);
+    const unsigned started = pipeline->working;
+    pp_unlock(&pipeline->lock);
+
+    if (is_running) {
+        deliver_until_done(pipeline);
+        pp_thread_join(&reader);
+        /* Whatever the last tick missed must not fall behind the definitions. */
+        pp_run_tick(pipeline->run);
+    } else {
+        pp_queue_close(&pipeline->queue);
+    }
+
+    for (unsigned i = 0; i < started; i++)
+        pp_thread_join(&pipeline->seats[i].thread);
+    return is_running;
 }
 
 bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
 {
-    const unsigned wanted = (unsigned)MIN(pp_worker_count(run), pass->items->count);
-    if (!wanted)
+    if (!pass->files->count)
         return true;
-    Pipeline pipeline = {
-        .run = run, .pass = pass, .most_bytes = (size_t)wanted * QUEUE_BYTES_PER_WORKER, .is_reading = true};
-    pp_lock_init(&pipeline.lock);
-    pp_condition_init(&pipeline.has_job);
-    pp_condition_init(&pipeline.has_room);
-    pp_condition_init(&pipeline.has_ended);
-    if (pass->items->count == 1 && run->plan.files.items[pass->items->items[0]].bytes <= BRIEF_FILE)
-        return run_without_threads(&pipeline, error);
-    /* The reader starts second, so that a shortage of threads leaves us with fewer workers and not without it. */
-    Thread reader, workers[PIPEPREP_MAX_JOBS];
-    pp_lock(&pipeline.lock);
-    unsigned started = pp_thread_start(&workers[0], work_on_files, &pipeline, error);
-    const bool ok = started && pp_thread_start(&reader, read_files, &pipeline, error);
-    while (ok && started < wanted && pp_thread_start(&workers[started], work_on_files, &pipeline, error))
-        started++;
-    pipeline.workers = started;
-    pp_unlock(&pipeline.lock);
 
-    if (ok) {
-        deliver_until_done(&pipeline);
-        pp_thread_join(&reader);
-        /* Whatever the last tick missed must not fall behind the definitions. */
-        pp_run_tick(run);
-    } else {
-        end_reading(&pipeline);
-    }
-    while (started)
-        pp_thread_join(&workers[--started]);
-    free_spares(&pipeline);
-    return ok && pp_keep_going(&run->batch->stop, error);
+    Budget budget = run->budget;
+    budget.workers = (unsigned)MIN(budget.workers, pass->files->count);
+    Pipeline pipeline = {.run = run,
+                         .pass = pass,
+                         .tree = pass->tree ? pass->tree : &run->plan.tree,
+                         .seats = calloc(budget.workers, sizeof(Seat))};
+    if (!pipeline.seats)
+        return FAIL_MEMORY(error);
+    pp_queue_init(&pipeline.queue, budget);
+    pp_lock_init(&pipeline.lock);
+    pp_condition_init(&pipeline.has_ended);
+
+    const bool has_run = run_threads(&pipeline, error);
+
+    pp_condition_free(&pipeline.has_ended);
+    pp_lock_free(&pipeline.lock);
+    pp_queue_free(&pipeline.queue);
+    free(pipeline.seats);
+    return has_run && pp_keep_going(&run->batch->stop, error);
 }
 
 bool pp_pipeline_run_all(Run *run, Pass pass, Error *error)
@@ -257,8 +285,10 @@ bool pp_pipeline_run_all(Run *run, Pass pass, Error *error)
     Indices due = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < run->plan.files.count; i++)
-        ok = !item_is_due(&run->plan.files.items[i], PIPEPREP_KIND_SAMPLE) || PUSH(due, i) || FAIL_MEMORY(error);
-    pass.items = &due;
+        if (result_is_due(&run->results.items[i], PIPEPREP_KIND_SAMPLE))
+            ok = PUSH(due, i) || FAIL_MEMORY(error);
+
+    pass.files = &due;
     ok = ok && pp_pipeline_run(run, &pass, error);
     free(due.items);
     return ok;

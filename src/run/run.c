@@ -1,73 +1,155 @@
 #include "run/run.h"
 
+#include "base/sized.h"
+#include "os/paths.h"
 #include "plan/build.h"
 
 #include <stdio.h>
 
-enum { MANIFEST_WRITE_SIZE = 1 << 16 };
+#define OPTION(name) FIELD(pipeprep_batch_options, name)
 
-static bool check_options(const pipeprep_batch_options *options, bool needs_output, Error *error)
+static const Field option_fields[] = {
+    OPTION(on_result),   OPTION(on_progress), OPTION(context),         OPTION(jobs),
+    OPTION(output),      OPTION(base),        OPTION(force),           OPTION(update),
+    OPTION(dry_run),     OPTION(sync),        OPTION(scale_by_folder), OPTION(shard),
+    OPTION(shard_count), OPTION(manifest),    OPTION(depfile),         OPTION(dep_target)};
+
+static bool check_options(const pipeprep_batch_options *options, Purpose purpose, Error *error)
 {
-    if (needs_output && !(options->output && *options->output))
+    const bool has_output = options->output && *options->output;
+    if (purpose != RUN_ONLY_READS && !has_output)
         return FAIL_USAGE(error, "an output folder is needed");
     if (options->jobs > PIPEPREP_MAX_JOBS)
         return FAIL_USAGE(error, "--jobs: %u is not from 1 to %d", options->jobs, PIPEPREP_MAX_JOBS);
-    if (options->shard > options->shard_count || (options->shard_count && !options->shard))
+
+    const unsigned first_shard = options->shard_count ? 1 : 0;
+    if (options->shard < first_shard || options->shard > options->shard_count)
         return FAIL_USAGE(error, "--shard: %u/%u is not K/N with K from 1 to N", options->shard, options->shard_count);
     if (options->base && pp_file_info(options->base).kind != FILE_FOLDER)
         return FAIL_USAGE(error, "%s: --base must be a folder", options->base);
     return true;
 }
 
-bool pp_run_begin(Run *run, pipeprep_batch *batch, const pipeprep_batch_options *options, bool needs_output,
-                  Error *error)
+static bool respell_paths(Run *run, Error *error)
 {
-    *run = (Run){.batch = batch, .started = pp_now(), .is_halted = ATOMIC_FLAG_INIT};
-    run->plan = (Plan){.options = &run->options, .converter = batch->converter, .stop = &batch->stop, .format = batch->converter->format};
-    run->plan.needs_no_groups = !needs_output;
+    pipeprep_batch_options *options = &run->options;
+    const char **paths[] = {&options->output, &options->base, &options->manifest, &options->depfile};
+    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+        if (!*paths[i])
+            continue;
+
+        Buffer path = {0};
+        pp_append_given_path(&path, *paths[i]);
+        *paths[i] = pp_arena_adopt(&run->arena, &path);
+        if (!*paths[i])
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+static void clear_unused_options(pipeprep_batch_options *options, Purpose purpose)
+{
+    if (purpose == RUN_CONVERTS)
+        return;
+    if (purpose == RUN_ONLY_READS)
+        options->output = NULL;
+    options->force = options->update = options->dry_run = options->scale_by_folder = false;
+    options->shard = options->shard_count = 0;
+}
+
+static bool take_options(Run *run, const pipeprep_batch_options *given, Purpose purpose, Error *error)
+{
+    if (!pp_copy_struct(&run->options, given, STRUCT_LAYOUT(pipeprep_batch_options, option_fields), error))
+        return false;
+    if (!respell_paths(run, error))
+        return false;
+    if (!check_options(&run->options, purpose, error))
+        return false;
+    clear_unused_options(&run->options, purpose);
+    return true;
+}
+
+bool pp_run_begin(Run *run, pipeprep_batch *batch, const pipeprep_batch_options *options, Purpose purpose, Error *error)
+{
+    *run = (Run){.batch = batch, .start_time = pp_now(), .is_halted = ATOMIC_FLAG_INIT};
     run->progress.filter = run->filters;
+    run->plan = (Plan){.options = &run->options,
+                       .converter = batch->converter,
+                       .stop = &batch->stop,
+                       .needs_no_groups = purpose != RUN_CONVERTS,
+                       .format = batch->converter->format};
+
     /* In this order, a cancel that comes in between is not lost. */
     atomic_store(&batch->stop, false);
     if (atomic_load(&batch->is_cancelled))
         atomic_store(&batch->stop, true);
-    if (!pp_copy_sized(&run->options, sizeof run->options, options, error))
+    return take_options(run, options, purpose, error);
+}
+
+static bool add_result(Run *run, const File *file, Error *error)
+{
+    if (!PUSH(run->results, (Result){0}))
+        return FAIL_MEMORY(error);
+    return pp_result_init(&run->results.items[run->results.count - 1], file, error);
+}
+
+bool pp_run_plan(Run *run, Error *error)
+{
+    if (!pp_plan_build(&run->plan, &run->batch->inputs, error))
         return false;
-    run->options.output = needs_output ? run->options.output : NULL;
-    return check_options(&run->options, needs_output, error) && pp_plan_build(&run->plan, &batch->inputs, error);
+
+    for (size_t i = 0; i < run->plan.files.count; i++)
+        if (!add_result(run, &run->plan.files.items[i], error))
+            return false;
+    return true;
 }
 
-void pp_run_count(Run *run)
+bool pp_run_add_result(Run *run, const File *file, Error *error)
 {
-    bool in_use[PLAYER_COUNT] = {false};
-    for (size_t i = 0; i < run->plan.files.count; i++) {
-        const File *item = &run->plan.files.items[i];
-        if (item_is_due(item, PIPEPREP_KIND_SAMPLE)) {
-            run->progress.samples++;
-            run->progress.work += item->bytes;
-            in_use[item->player] = true;
-        }
-    }
-    const Plan *plan = &run->plan;
-    const bool has_player = plan->converter->player_is_fixed || !plan->instruments.count;
-    in_use[has_player ? plan->converter->player
-                      : pp_player_of_definition(plan->files.items[plan->instruments.items[0].item].source)] |=
-        !run->progress.samples;
+    File *kept = pp_arena_take(&run->arena, sizeof *kept);
+    if (!kept)
+        return FAIL_MEMORY(error);
+    *kept = *file;
+    return add_result(run, kept, error);
+}
+
+/* A run with no samples still says which filter it would have used. */
+static Player usual_player(const Plan *plan)
+{
+    if (plan->converter->player_is_fixed || !plan->instruments.count)
+        return plan->converter->player;
+    return pp_player_of_definition(plan->files.items[plan->instruments.items[0].item].source);
+}
+
+static void name_filters(Run *run, const bool *is_in_use)
+{
     for (Player player = PLAYER_NONE; player < PLAYER_COUNT; player++) {
+        if (!is_in_use[player])
+            continue;
         const size_t used = strlen(run->filters);
-        if (in_use[player])
-            snprintf(run->filters + used, sizeof run->filters - used, "%s%s", used ? " and " : "",
-                     pp_player_name(player));
+        snprintf(run->filters + used, sizeof run->filters - used, "%s%s", used ? " and " : "", pp_player_name(player));
     }
 }
 
-bool pp_run_open_manifest(Run *run, Error *error)
+void pp_run_start(Run *run)
 {
-    const char *path = run->options.manifest;
-    run->has_manifest = path && pp_output_begin_path(&run->manifest, path, run->options.sync, error);
-    if (!path || run->has_manifest)
-        return true;
-    error->status = error->status == PIPEPREP_ERROR_FILE ? PIPEPREP_ERROR_USAGE : error->status;
-    return FAIL_AT(error, "%s", path);
+    bool is_in_use[PLAYER_COUNT] = {false};
+    for (size_t i = 0; i < run->results.count; i++) {
+        const Result *result = &run->results.items[i];
+        if (!result_is_due(result, PIPEPREP_KIND_SAMPLE))
+            continue;
+        run->progress.samples++;
+        run->progress.work += result->file->bytes;
+        is_in_use[result->file->player] = true;
+    }
+
+    if (!run->progress.samples)
+        is_in_use[usual_player(&run->plan)] = true;
+    name_filters(run, is_in_use);
+
+    const unsigned jobs = run->options.jobs ? run->options.jobs : MIN(pp_cpu_count(), PIPEPREP_MAX_JOBS);
+    run->budget = pp_budget(jobs, pp_memory_allowance());
+    run->has_started = true;
 }
 
 /* Only the first fault is kept: the others follow from it. */
@@ -80,142 +162,144 @@ static void halt(Run *run, const char *path, const Error *cause)
     atomic_store(&run->batch->stop, true);
 }
 
-void pp_run_fail(Run *run, File *item, const Error *cause)
+static void halt_at_output(Run *run, const File *file, const Error *cause)
 {
-    if (cause->status == PIPEPREP_ERROR_STORAGE) {
-        Buffer path = {0};
-        Error ignored;
-        halt(run, pp_output_path(&run->plan, item, &path, &ignored) ? buffer_text(&path) : item->source, cause);
-        pp_buffer_free(&path);
-    } else if (cause->status != PIPEPREP_ERROR_CANCELLED) {
-        pp_item_reject(item, PIPEPREP_FAILED, cause);
-    }
+    Buffer path = {0};
+    Error ignored;
+    const bool has_path = pp_output_path(&run->plan, file, &path, &ignored);
+    halt(run, has_path ? buffer_text(&path) : file->source, cause);
+    pp_buffer_free(&path);
 }
 
-static bool flush_manifest(Run *run, Error *error)
+void pp_run_fail(Run *run, Result *result, const Error *cause)
 {
-    const bool ok = buffer_ok(&run->manifest_lines, error) &&
-                    pp_output_write(&run->manifest, buffer_bytes(&run->manifest_lines), error);
-    pp_buffer_truncate(&run->manifest_lines, 0);
-    return ok;
+    if (cause->status == PIPEPREP_ERROR_STORAGE)
+        halt_at_output(run, result->file, cause);
+    else if (cause->status != PIPEPREP_ERROR_CANCELLED)
+        pp_result_reject(result, PIPEPREP_FAILED, cause);
 }
 
-static void add_to_manifest(Run *run, const pipeprep_result *result)
+static void count_result(pipeprep_progress *progress, const Result *result)
 {
-    char *line = pipeprep_result_json(result);
-    run->manifest_lines.failed |= !line;
-    if (line)
-        pp_append_format(&run->manifest_lines, "%s\n", line);
-    free(line);
-    Error error;
-    if (run->manifest_lines.size >= MANIFEST_WRITE_SIZE && !flush_manifest(run, &error))
-        halt(run, run->options.manifest, &error);
-}
-
-static void count_result(pipeprep_progress *progress, const pipeprep_result *result)
-{
-    const bool is_in_place = result->status == PIPEPREP_OK && result->outcome != PIPEPREP_SKIPPED;
-    progress->failed += result->status != PIPEPREP_OK;
-    progress->unchanged += result->kind == PIPEPREP_KIND_SAMPLE && result->outcome == PIPEPREP_UNCHANGED;
-    progress->definitions += is_in_place && result->kind == PIPEPREP_KIND_DEFINITION;
-    progress->others += is_in_place && result->kind == PIPEPREP_KIND_OTHER;
-}
-
-static pipeprep_result result_of(const File *item, const char *output)
-{
-    const Warnings *warnings = item->sample ? &item->sample->warnings : &item->warnings;
-    return (pipeprep_result){.source = item->is_output ? NULL : item->source,
-                             .output = item->is_output ? item->source : output,
-                             .kind = item->kind,
-                             .outcome = item->outcome,
-                             .status = item->status,
-                             .message = item->status == PIPEPREP_OK ? NULL
-                                        : item->message             ? item->message
-                                                                    : "out of memory",
-                             .warnings = (const char *const *)warnings->lines.items,
-                             .warning_count = warnings->lines.count,
-                             .filter = item->frames ? pp_player_name(item->player) : NULL,
-                             .scale = item->scale,
-                             .frames = item->frames,
-                             .channels = item->channels,
-                             .rate = item->rate,
-                             .measurement = item->measurement,
-                             .sample = item->sample};
-}
-
-static void deliver(Run *run, File *item)
-{
-    if (item->is_delivered || item->is_elsewhere || !item_is_settled(item))
+    if (result->status != PIPEPREP_OK) {
+        progress->failed++;
         return;
-    item->is_delivered = true;
+    }
+    if (result->outcome == PIPEPREP_SKIPPED)
+        return;
+
+    const File *file = result->file;
+    if (file->kind == PIPEPREP_KIND_DEFINITION)
+        progress->definitions++;
+    if (file->kind == PIPEPREP_KIND_OTHER)
+        progress->others++;
+    if (file->is_unnamed_audio)
+        progress->copied_audio++;
+    if (file->kind == PIPEPREP_KIND_SAMPLE && result->outcome == PIPEPREP_UNCHANGED)
+        progress->unchanged++;
+}
+
+static void hand_to_caller(Run *run, Result *result, const char *output)
+{
+    Error error;
+    const pipeprep_result shown = pp_result_for_caller(result, output);
+    if (!pp_manifest_add(&run->manifest, &shown, &error))
+        halt(run, run->options.manifest, &error);
+
+    /* The callback owns the sample from now on. */
+    if (run->options.on_result)
+        run->options.on_result(run->options.context, &shown);
+    else
+        pipeprep_sample_free(result->sample);
+    result->sample = NULL;
+}
+
+static void deliver(Run *run, Result *result)
+{
+    if (result->is_delivered || result->is_elsewhere || !result_is_settled(result))
+        return;
+    result->is_delivered = true;
+    count_result(&run->progress, result);
+
+    const File *file = result->file;
     Buffer output = {0};
     Error error;
-    const bool has_path = item->has_output && item->relative;
-    if ((has_path && !pp_output_path(&run->plan, item, &output, &error)) || !warnings_ok(&item->warnings, &error))
-        halt(run, item->source, &error);
-    const pipeprep_result result = result_of(item, output.size && !output.failed ? buffer_text(&output) : NULL);
-    count_result(&run->progress, &result);
-    if (run->has_manifest && pipeprep_result_in_manifest(&result))
-        add_to_manifest(run, &result);
-    if (run->options.on_result) {
-        item->sample = NULL;
-        run->options.on_result(run->options.context, &result);
-    }
-    pipeprep_sample_free(item->sample);
-    item->sample = NULL;
-    pp_warnings_free(&item->warnings);
+    const bool has_output = file->has_output && file->relative;
+    const bool has_path = has_output && pp_output_path(&run->plan, file, &output, &error);
+    if (has_path != has_output || !warnings_ok(&result->warnings, &error))
+        halt(run, file->source, &error);
+
+    hand_to_caller(run, result, has_path ? buffer_text(&output) : NULL);
+    pp_warnings_free(&result->warnings);
     pp_buffer_free(&output);
 }
 
 void pp_run_tick(Run *run)
 {
-    for (; run->next_sample < run->plan.files.count; run->next_sample++) {
-        File *item = &run->plan.files.items[run->next_sample];
-        if (item_is_due(item, PIPEPREP_KIND_SAMPLE))
+    for (; run->next_result < run->results.count; run->next_result++) {
+        Result *result = &run->results.items[run->next_result];
+        if (result_is_due(result, PIPEPREP_KIND_SAMPLE))
             break;
-        deliver(run, item);
+        deliver(run, result);
     }
+
     run->progress.samples_done = atomic_load(&run->samples_done);
     run->progress.work_done = atomic_load(&run->work_done);
     run->progress.bytes_in = atomic_load(&run->bytes_in);
     run->progress.bytes_out = atomic_load(&run->bytes_out);
-    run->progress.seconds = pp_now() - run->started;
+    run->progress.seconds = pp_now() - run->start_time;
     if (run->options.on_progress)
         run->options.on_progress(run->options.context, &run->progress);
 }
 
-void pp_run_notice(Run *run, const char *path, const Warnings *warnings)
+void pp_run_notice(Run *run, const char *path, const char *const *warnings, size_t count)
 {
-    File notice = {.source = path, .kind = PIPEPREP_KIND_OTHER, .outcome = PIPEPREP_SKIPPED, .warnings = *warnings};
-    const pipeprep_result result = result_of(&notice, NULL);
-    if (run->options.on_result && warnings->lines.count)
-        run->options.on_result(run->options.context, &result);
+    const pipeprep_result notice = {.source = path,
+                                    .kind = PIPEPREP_KIND_OTHER,
+                                    .outcome = PIPEPREP_SKIPPED,
+                                    .warnings = warnings,
+                                    .warning_count = count};
+    if (run->options.on_result && count)
+        run->options.on_result(run->options.context, &notice);
 }
 
-static bool ran_to_the_end(Run *run, Error *error)
+/* Work that a halt has stopped says only that it was cancelled, so the halt's own cause takes its place. */
+static bool ran_to_the_end(Run *run, bool ok, Error *cause)
 {
+    if (!ok && cause->status != PIPEPREP_ERROR_CANCELLED)
+        return false;
     if (run->halt.status != PIPEPREP_OK) {
-        *error = run->halt;
+        *cause = run->halt;
         return false;
     }
-    return pp_keep_going(&run->batch->stop, error);
+    return pp_keep_going(&run->batch->stop, cause);
+}
+
+static void free_run(Run *run)
+{
+    for (size_t i = 0; i < run->results.count; i++)
+        pp_result_free(&run->results.items[i]);
+    free(run->results.items);
+    pp_plan_free(&run->plan);
+    pp_arena_free(&run->arena);
 }
 
 pipeprep_status pp_run_end(Run *run, bool ok, Error *cause, pipeprep_error *error)
 {
-    /* A plan that was never finished has nothing to report but its own fault. */
-    const bool started = run->filters[0] != '\0';
-    for (size_t i = 0; started && i < run->plan.files.count; i++)
-        deliver(run, &run->plan.files.items[i]);
-    if (started)
+    /* A run that never started has nothing to report but its own fault. */
+    if (run->has_started) {
+        for (size_t i = 0; i < run->results.count; i++)
+            deliver(run, &run->results.items[i]);
         pp_run_tick(run);
-    ok = (ok || cause->status == PIPEPREP_ERROR_CANCELLED) && ran_to_the_end(run, cause);
-    if (run->has_manifest && !pp_output_finish(&run->manifest, ok && flush_manifest(run, cause), true, cause) && ok)
+    }
+
+    ok = ran_to_the_end(run, ok, cause);
+    if (!pp_manifest_close(&run->manifest, ok, cause))
         ok = FAIL_AT(cause, "%s", run->options.manifest);
-    if (ok && run->progress.failed)
-        ok = FAIL(cause, PIPEPREP_ERROR_SOME, "%zu file%s failed", run->progress.failed,
-                  run->progress.failed == 1 ? "" : "s");
-    pp_buffer_free(&run->manifest_lines);
-    pp_plan_free(&run->plan);
+
+    const size_t failed = run->progress.failed;
+    if (ok && failed)
+        ok = FAIL(cause, PIPEPREP_ERROR_SOME, "%zu file%s failed", failed, failed == 1 ? "" : "s");
+    free_run(run);
     return pp_conclude(ok, cause, error);
 }

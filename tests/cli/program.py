@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PIPEPREP_BUILD", ROOT / "build"))
 PROGRAM = str(BUILD / "src" / "cli" / "pipeprep")
 RANK = ROOT / "data" / "rank"
+RECORD = ".pipeprep-record"
 PLAYERS = ["opendiapason", "grandorgue", "linear", "cubic"]
 LEVELS = ["scalar", "baseline", "avx2", "avx512", "neon"]
 
@@ -53,8 +54,9 @@ def put(path, content):
 
 
 def tree(folder):
-    """Every file below a folder, with its bytes."""
-    return {str(path.relative_to(folder)): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+    """Every file below a folder, with its bytes, apart from pipeprep's record."""
+    files = [path for path in Path(folder).rglob("*") if path.is_file() and path.name != RECORD]
+    return {str(path.relative_to(folder)): path.read_bytes() for path in files}
 
 
 def tool(*command, **options):

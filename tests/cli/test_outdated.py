@@ -72,9 +72,11 @@ def test_a_refused_sample_leaves_its_definition_alone(converted_organ):
     assert tree("out") == before
 
 
-def test_a_source_definition_with_a_new_typo(converted_organ):
-    put("in/definitions/t.organ", tree("in")["definitions/t.organ"] + b"oops")
-    assert RENAMED in convert("in", "-u", status=1).stderr and "definitions/t.organ" not in tree("out")
+def test_a_source_definition_that_is_not_understood_leaves_the_old_organ(converted_organ):
+    before = tree("out")
+    put("in/definitions/t.organ", "PK\x03\x04, a package by mistake")
+    convert("in", "-u", status=1)
+    assert tree("out") == before
 
 
 def test_a_renamed_definition_is_stale_and_then_set_aside(converted_organ):
@@ -86,11 +88,20 @@ def test_a_renamed_definition_is_stale_and_then_set_aside(converted_organ):
     pipeprep("verify", "--source", "in", "out")
 
 
-def test_a_definition_above_the_output_folder_is_only_warned_about():
+def test_a_definition_above_the_output_folder_keeps_its_samples_as_they_are():
     pipes(**{"rank/a": 0.1})
     convert(put("in/t.organ", rank(["rank\\a"])))
-    assert re.search("t.organ: warning: .* not rewritten", convert("in/rank", "-f", to="out/rank").stderr)
-    assert "t.organ" in tree("out")
+    before = tree("out")
+    assert "../t.organ, above the output folder" in convert("in/rank", "-f", to="out/rank", status=1).stderr
+    assert tree("out") == before
+
+
+def test_a_definition_that_someone_voiced_is_kept_when_its_sample_changes(converted_organ):
+    voiced = tree("out")["definitions/t.organ"] + b"; by ear\n"
+    put("out/definitions/mine.organ", voiced)
+    pipes(**{"rank/a": 0.2})
+    assert "mine.organ.1.kept" in convert("in", "-u").stderr
+    assert tree("out")["definitions/mine.organ.1.kept"] == voiced and "definitions/mine.organ" not in tree("out")
 
 
 @pytest.mark.parametrize("obstacle", ["t.organ", "t.cmb"])
@@ -110,4 +121,4 @@ def test_settings_saved_in_the_output_last_until_a_scale_changes():
     assert tree("out")["t.cmb"] == b"mine"
     pipes(a=0.2)
     assert "the .cmb file" in convert("in", "-u").stderr
-    assert "t.cmb" not in tree("out") and tree("out")["t.cmb.outdated"] == b"mine"
+    assert "t.cmb" not in tree("out") and tree("out")["t.cmb.1.kept"] == b"mine"

@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 import wavefiles as w
-from program import BUILD, PROGRAM, RANK, ROOT, convert, pipeprep, put, records, tool, tree
+from program import BUILD, PROGRAM, RANK, RECORD, ROOT, convert, pipeprep, put, records, tool, tree
 
-ORGAN = "[Rank001]\nPipe001=060-C.wav\nPipe001AttackCount=1\nPipe001Attack001=072-C.wav\nPipe002=064-E.wav\n"
+ORGAN = ("[Rank001]\nPipe001=060-C.wav\nPipe001AttackCount=1\nPipe001Attack001=072-C.wav\nPipe002=064-E.wav\n"
+         "Pipe004=061-C#.wav\nPipe005=067-G.wav\n")
 WITH_PROGRAM = {**os.environ, "PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}"}
 
 
@@ -25,9 +26,11 @@ def identities():
     return {name: (os.stat(f"out/{name}").st_ino, os.stat(f"out/{name}").st_mtime_ns) for name in tree("out")}
 
 
-def rewritten_by_update(*options):
+def rewritten_by_update(*options, kept=None):
     before = identities()
     convert("in", "-u", *options)
+    if kept:
+        os.remove(f"out/{kept}")
     convert("in", "-f", *options, to="fresh")
     assert tree("out") == tree("fresh")
     return sorted(name for name, identity in identities().items() if before.get(name) != identity)
@@ -41,7 +44,7 @@ def test_update_goes_by_content_and_options():
     put("out/067-G.wav", tree("out")["067-G.wav"].replace(b"\0\0\0\0", b"\0\0\1\0", 9))
     os.remove("out/072-C.wav")
     assert convert("in", "-un").stdout.count("\n") == 3
-    assert rewritten_by_update() == ["064-E.wav", "067-G.wav", "072-C.wav"]
+    assert rewritten_by_update(kept="067-G.wav.1.kept") == ["064-E.wav", "067-G.wav", "072-C.wav"]
     for options in ["--seed", "1"], ["--highpass", "200"], ["--no-normalise"], ["--filter", put("taps", "2")]:
         assert len(rewritten_by_update(*options)) == 5
 
@@ -53,8 +56,11 @@ def test_update_goes_by_content_and_options():
 ], ids=range(8))
 def test_update_replaces_a_damaged_output(damage):
     convert("in")
-    put("out/064-E.wav", damage(tree("out")["064-E.wav"]))
-    assert rewritten_by_update() == ["064-E.wav"]
+    fresh = tree("out")
+    damaged = damage(fresh["064-E.wav"])
+    put("out/064-E.wav", damaged)
+    assert "converted 1 file, 4 unchanged" in convert("in", "-u").stderr
+    assert tree("out") == ({**fresh, "064-E.wav.1.kept": damaged} if damaged else fresh)
 
 
 def test_update_follows_a_scale_group_only_as_far_as_it_changes():
@@ -65,7 +71,7 @@ def test_update_follows_a_scale_group_only_as_far_as_it_changes():
     assert rewritten_by_update() == ["072-C.wav"]
     put("in/072-C.wav", w.sample(w.pipe(level=0.5)))
     assert rewritten_by_update() == ["060-C.wav", "072-C.wav", "t.organ"]
-    put("in/t.organ", ORGAN + "Pipe002Loop001End=5000\n")
+    put("in/t.organ", ORGAN + "Pipe002LoopCount=1\nPipe002Loop001Start=2000\nPipe002Loop001End=5000\n")
     assert rewritten_by_update() == ["064-E.wav", "t.organ"]
 
 
@@ -78,6 +84,7 @@ def test_shards_at_once_give_the_bytes_of_a_single_run(count):
         shards = [subprocess.Popen([PROGRAM, "convert", "-qo", "out", "in", f"--shard={k}/{count}", f"--manifest={k}",
                                     *options]) for k in range(1, count + 1)]
         assert [shard.wait() for shard in shards] == [0] * count and tree("out") == tree("single")
+        assert Path("out", RECORD).read_bytes() == Path("single", RECORD).read_bytes()
         parts = [[row["source"] for row in records(Path(str(k)).read_text())] for k in range(1, count + 1)]
         assert sorted(sum(parts, [])) == sorted(f"in/{path.name}" for path in RANK.iterdir())
         assert all(("in/060-C.wav" in part) == ("in/072-C.wav" in part) for part in parts)

@@ -9,7 +9,6 @@
 
 static _Atomic Fault armed;
 static atomic_long calls_left;
-static atomic_size_t syncs;
 
 void fault_arm(Fault kind, size_t which)
 {
@@ -21,11 +20,6 @@ bool fault_disarm(void)
 {
     armed = NO_FAULT;
     return calls_left < 0;
-}
-
-size_t fsync_calls(void)
-{
-    return syncs;
 }
 
 static bool fails(Fault kind, int code)
@@ -53,7 +47,7 @@ WRAP(void *, realloc, (void *old, size_t size), (old, size), fails(FAULT_MEMORY,
 WRAP(void *, aligned_alloc, (size_t unit, size_t size), (unit, size), fails(FAULT_MEMORY, ENOMEM), NULL)
 WRAP(char *, strdup, (const char *text), (text), fails(FAULT_MEMORY, ENOMEM), NULL)
 WRAP(ssize_t, write, (int file, const void *from, size_t size), (file, from, size), fails(FAULT_WRITING, ENOSPC), -1)
-WRAP(int, fsync, (int file), (file), ++syncs && fails(FAULT_WRITING, EIO), -1)
+WRAP(int, fsync, (int file), (file), fails(FAULT_WRITING, EIO), -1)
 WRAP(int, mkdirat, (int at, const char *name, mode_t mode), (at, name, mode), fails(FAULT_WRITING, ENOSPC), -1)
 WRAP(int, renameat, (int a, const char *from, int b, const char *to), (a, from, b, to), fails(FAULT_WRITING, EIO), -1)
 WRAP(int, pthread_create, (pthread_t *thread, const pthread_attr_t *how, void *(*run)(void *), void *argument),

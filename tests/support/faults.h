@@ -13,6 +13,4 @@ void fault_arm(Fault kind, size_t which);
 /* Returns whether the fault was reached. */
 bool fault_disarm(void);
 
-size_t fsync_calls(void);
-
 #endif

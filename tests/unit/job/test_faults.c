@@ -9,8 +9,9 @@
 
 #include <fcntl.h>
 #include <sndfile.h>
-#include <sys/stat.h>
 #include <unistd.h>
+
+#define RECORD "out/.pipeprep-record"
 
 static const char *const outputs[] = {"a.wav", "rank/b.wav", "c.wav", "licence", "t.organ", "t.cmb", "u.sfz"};
 enum { SAMPLES = 3, ORGAN = 4 };
@@ -19,14 +20,14 @@ static Buffer old_files[COUNT_OF(outputs)], new_files[COUNT_OF(outputs)];
 
 static void write_sources(void)
 {
-    CHECK_THAT(mkdir("in", 0777) == 0 && mkdir("in/rank", 0777) == 0);
+    make_folder("in/rank");
     write_pipe("in/a.wav", SF_FORMAT_WAV, 2, 1000, 0.1);
     write_pipe("in/rank/b.aiff", SF_FORMAT_AIFF, 1, 1000, 0.01);
     write_pipe("in/c.flac", SF_FORMAT_FLAC, 1, 1000, 0.3);
     write_file("in/licence", bytes_of("free"));
     write_file("in/t.organ",
                bytes_of("[Rank001]\nPipe001=A.wav\nPipe001ReleaseCount=1\nPipe001Release001=Rank\\b.aiff\n"
-                        "Pipe002=c.flac\nPipe002Loop001End=99\n"));
+                        "Pipe002=c.flac\nPipe002LoopCount=1\nPipe002Loop001End=99\n"));
     write_file("in/t.cmb", bytes_of("[Rank001]\nPipe001UserGain=1\n"));
     write_file("in/u.sfz", bytes_of("#define $A a\n<region> #include \"part\"\n"));
     write_file("in/part", bytes_of("sample=$A.wav"));
@@ -51,7 +52,8 @@ static pipeprep_status convert(const char *filter, bool verify)
     status = status ? status : pipeprep_batch_new(converter, &batch, &error);
     status = status ? status : pipeprep_batch_add_list(batch, "list", false, &error);
     status = status ? status : (verify ? pipeprep_batch_verify : pipeprep_batch_convert)(batch, &options, &error);
-    CHECK_THAT(status == error.status && (status == PIPEPREP_OK || error.message[0]));
+    assert_int_equal(status, error.status);
+    assert_int_equal(error.message[0] != 0, status != PIPEPREP_OK);
     pipeprep_batch_free(batch);
     pipeprep_converter_free(converter);
     return status;
@@ -66,7 +68,7 @@ static const char *output_path(size_t index)
 
 static void convert_and_keep(const char *filter, Buffer *kept)
 {
-    CHECK_THAT(convert(filter, false) == PIPEPREP_OK);
+    assert_int_equal(convert(filter, false), PIPEPREP_OK);
     for (size_t i = 0; i < COUNT_OF(outputs); i++) {
         pp_buffer_free(&kept[i]);
         kept[i] = read_file(output_path(i));
@@ -111,7 +113,7 @@ static void check_outputs(bool succeeded)
         CHECK(i >= SAMPLES || version_of(ORGAN) == ABSENT || version_of(ORGAN) == version, "a gain is wrong\n");
         expected_files += (size_t)(version != ABSENT) + is_aside;
     }
-    CHECK_THAT(count_files("out") == expected_files);
+    assert_int_equal(count_files("out"), expected_files + 1 /* the record */);
 }
 
 static int next_descriptor(void)
@@ -126,61 +128,65 @@ static size_t fail_each_in_turn(Fault kind, const char *name, pipeprep_status ty
 {
     write_sources();
     convert_and_keep("none", old_files);
+    Buffer old_record = read_file(RECORD);
     convert_and_keep("taps", new_files);
     const int first_free = next_descriptor();
     size_t count = 0, typical_count = 0;
     for (bool reached = true; reached; count += reached) {
         remove_tree("out");
-        CHECK_THAT(mkdir("out", 0777) == 0 && mkdir("out/rank", 0777) == 0);
+        make_folder("out/rank");
+        write_file(RECORD, buffer_bytes(&old_record));
         for (size_t i = 0; i < COUNT_OF(outputs); i++)
             write_file(output_path(i), buffer_bytes(&old_files[i]));
         fault_arm(kind, count);
         const pipeprep_status status = convert("taps", false);
         reached = fault_disarm();
-        CHECK_THAT(reached || status == PIPEPREP_OK);
+        if (!reached)
+            assert_int_equal(status, PIPEPREP_OK);
         typical_count += status == typical;
         check_outputs(status == PIPEPREP_OK);
-        CHECK_THAT(next_descriptor() == first_free);
+        assert_int_equal(next_descriptor(), first_free);
     }
     printf("# %zu %s faults injected\n", count, name);
-    CHECK_THAT(typical_count > 0);
+    assert_in_range(typical_count, 1, SIZE_MAX);
     for (size_t i = 0; i < COUNT_OF(outputs); i++)
         pp_buffer_free(&old_files[i]), pp_buffer_free(&new_files[i]);
+    pp_buffer_free(&old_record);
     return count;
 }
 
 TEST(each_allocation_fails)
 {
-    CHECK_THAT(fail_each_in_turn(FAULT_MEMORY, "memory", PIPEPREP_ERROR_SOME) > 200);
+    assert_in_range(fail_each_in_turn(FAULT_MEMORY, "memory", PIPEPREP_ERROR_SOME), 201, SIZE_MAX);
 }
 
 TEST(each_write_sync_close_and_rename_fails)
 {
-    CHECK_THAT(fail_each_in_turn(FAULT_WRITING, "writing", PIPEPREP_ERROR_STORAGE) > 30);
-    CHECK_THAT(fsync_calls() > 0);
+    assert_in_range(fail_each_in_turn(FAULT_WRITING, "writing", PIPEPREP_ERROR_STORAGE), 31, SIZE_MAX);
 }
 
 TEST(each_read_finds_the_file_shrunk)
 {
-    CHECK_THAT(fail_each_in_turn(FAULT_READING, "reading", PIPEPREP_ERROR_SOME) > 10);
+    assert_in_range(fail_each_in_turn(FAULT_READING, "reading", PIPEPREP_ERROR_SOME), 11, SIZE_MAX);
 }
 
 TEST(each_thread_fails_to_start)
 {
-    CHECK_THAT(fail_each_in_turn(FAULT_THREAD, "thread", PIPEPREP_ERROR_THREAD) >= 3);
+    assert_in_range(fail_each_in_turn(FAULT_THREAD, "thread", PIPEPREP_ERROR_THREAD), 3, SIZE_MAX);
 }
 
 TEST(verifying_never_passes_a_damaged_file_for_want_of_memory)
 {
     write_sources();
-    CHECK_THAT(convert("cubic", false) == PIPEPREP_OK && convert("cubic", true) == PIPEPREP_OK);
-    CHECK_THAT(truncate("out/c.wav", 500) == 0);
+    assert_int_equal(convert("cubic", false), PIPEPREP_OK);
+    assert_int_equal(convert("cubic", true), PIPEPREP_OK);
+    assert_int_equal(truncate("out/c.wav", 500), 0);
     size_t count = 0;
     for (bool reached = true; reached; count += reached) {
         fault_arm(FAULT_MEMORY, count);
         const pipeprep_status status = convert("cubic", true);
         reached = fault_disarm();
-        CHECK_THAT(status != PIPEPREP_OK);
+        assert_int_not_equal(status, PIPEPREP_OK);
     }
     printf("# %zu memory faults injected while verifying\n", count);
 }
@@ -210,7 +216,7 @@ TEST(each_allocation_for_one_sample_fails)
         const pipeprep_status status = use_one_sample();
         reached = fault_disarm();
         CHECK(status == (reached ? PIPEPREP_ERROR_MEMORY : PIPEPREP_OK), "allocation %zu: status %d\n", count, status);
-        CHECK_THAT(reached == (count_files("out") < 3));
+        assert_int_equal(count_files("out") < 3, reached);
     }
     printf("# %zu memory faults injected for one sample\n", count);
 }

@@ -1,0 +1,50 @@
+/* Reading what is in a store. Each file is named by its path below the output. */
+#ifndef PP_STORE_CONTENTS_H
+#define PP_STORE_CONTENTS_H
+
+#include "store/store.h"
+
+/* The `open_file` of a store whose files are all in its tree. */
+bool pp_contents_open_in_tree(Store *store, const char *relative, StoreFile *file, Error *error);
+
+/* A ReadPart for a StoreFile. */
+bool pp_contents_read(void *store_file, uint64_t at, void *to, size_t size, Error *error);
+void pp_contents_close(StoreFile *file);
+
+/* Whether anything has that name, even a symlink that leads nowhere. False when out of memory. */
+bool pp_contents_exists(const Store *store, const char *relative, bool *is_there, Error *error);
+
+/* Reads a whole sample into `room`. */
+bool pp_contents_load(Store *store, const char *relative, Block *room, Bytes *file, Error *error);
+
+/* Fills an empty record from the store's. It stays empty if there is none. */
+bool pp_contents_record(Store *store, Record *record, Error *error);
+
+/* The hash that the record keeps of a file: of bytes in memory, and of any file. */
+uint64_t pp_content_hash(Bytes content);
+bool pp_hash_file(ReadPart *read, void *file, uint64_t size, const atomic_bool *stop, uint64_t *hash, Error *error);
+
+typedef struct {
+    bool is_there; /* and could be opened */
+    uint64_t hash;
+} FoundHash;
+
+/* For these three, a file that cannot be opened is no error, and matches nothing. */
+bool pp_contents_hash(Store *store, const char *relative, FoundHash *found, Error *error);
+bool pp_contents_match(Store *store, const char *relative, uint64_t hash, bool *matches, Error *error);
+
+/* Whether the file has bytes that pipeprep wrote under the name `written_as`. */
+bool pp_contents_are_recorded(Store *store, const char *relative, const char *written_as, bool *is_recorded,
+                              Error *error);
+
+/* Reads a sample's tag, and checks nothing else. `map` may be NULL; otherwise free it after success. */
+bool pp_contents_tag(Store *store, const char *relative, Tag *tag, FrameMap *map, Error *error);
+
+/* A sample's fit (see record.h) is made of its scale and a hash of its frame map. */
+uint64_t pp_map_hash(const FrameMap *map);
+uint64_t pp_fit(const Tag *tag, double scale, uint64_t map_hash);
+
+/* The fit of whatever is there. False only for a fault of the whole run. */
+bool pp_contents_fit(Store *store, const char *relative, uint64_t *fit, Error *error);
+
+#endif

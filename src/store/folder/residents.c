@@ -1,0 +1,203 @@
+#include "store/folder/residents.h"
+
+#include "base/path.h"
+#include "plan/build.h"
+#include "store/contents.h"
+
+enum { FOLDERS_ABOVE = 2 };
+
+typedef struct {
+    Folder *folder;
+    Buffer top;        /* the output folder, as an absolute path */
+    Strings found;     /* absolute paths */
+    Strings relatives; /* the same files, from the output folder */
+    Map outputs;       /* the plan's, by their paths below the output folder */
+    Arena arena;
+} Search;
+
+static const char *joined(Search *search, const char *folder, const char *name)
+{
+    Buffer path = {0};
+    pp_append_text(&path, folder);
+    pp_path_push(&path, bytes_of(name));
+    return pp_arena_adopt(&search->arena, &path);
+}
+
+static bool is_source(const Plan *plan, FileId id)
+{
+    for (size_t i = 0; i < plan->instruments.count; i++)
+        if (same_file(id, plan->files.items[plan->instruments.items[i].item].id))
+            return true;
+    return false;
+}
+
+static bool consider_definition(Search *search, const char *path, const char *relative, Error *error)
+{
+    Store *store = search->folder->store;
+    const FileInfo info = pp_file_info(path);
+    if (info.kind != FILE_REGULAR || is_source(store->plan, info.id))
+        return true;
+
+    bool is_recorded;
+    if (!pp_contents_are_recorded(store, relative, relative, &is_recorded, error))
+        return FAIL_AT(error, "%s", path);
+    if (is_recorded)
+        return true;
+
+    if (!PUSH(search->found, path) || !PUSH(search->relatives, relative))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+/* The output folder may be a whole home folder, so the search goes only one step off the paths to the outputs. That
+ * finds a definition above its samples, or in a folder beside theirs. */
+static bool search_folder(Search *search, const char *folder, const char *relative, Error *error)
+{
+    const bool leads_to_outputs = pp_map_get(&search->folder->subfolders.by_relative, bytes_of(relative)) != NOT_FOUND;
+    Strings names = {0};
+    bool ok = pp_list_folder(folder, &search->arena, &names, error) || !is_fatal(error);
+
+    for (size_t i = 0; ok && i < names.count; i++) {
+        const char *name = names.items[i];
+        const bool is_definition = is_instrument(name);
+        const bool may_be_folder = leads_to_outputs && !pp_path_has_extension(name, SAMPLE_EXTENSIONS);
+        if (name[0] == '.' || !(is_definition || may_be_folder))
+            continue;
+
+        const char *path = joined(search, folder, name);
+        const char *below = joined(search, relative, name);
+        if (!path || !below)
+            ok = FAIL_MEMORY(error);
+        else if (!pp_keep_going(search->folder->store->plan->stop, error))
+            ok = false;
+        else if (is_definition)
+            ok = consider_definition(search, path, below, error);
+        else if (pp_file_info(path).kind == FILE_FOLDER && !pp_is_symlink(path))
+            ok = search_folder(search, path, below, error);
+    }
+    free(names.items);
+    return ok;
+}
+
+static bool search_above(Search *search, Error *error)
+{
+    const char *folder = buffer_text(&search->top);
+    const char *relative = "";
+    for (unsigned level = 0; level < FOLDERS_ABOVE && *pp_path_name(folder); level++) {
+        folder = pp_arena_copy(&search->arena, pp_path_folder(folder));
+        relative = joined(search, relative, "..");
+        if (!folder || !relative)
+            return FAIL_MEMORY(error);
+        if (!search_folder(search, folder, relative, error))
+            return false;
+    }
+    return true;
+}
+
+static bool is_output(const Search *search, const char *relative)
+{
+    return pp_map_get(&search->outputs, bytes_of(relative)) != NOT_FOUND;
+}
+
+/* What the definition needs is what is there now. If a sample is missing, the definition may have been written by hand
+ * for the one to come. Not so if the sample was there before, or if this run is going to replace the definition. */
+static bool find_need(Search *search, const char *definition, Need *need, Error *error)
+{
+    Store *store = search->folder->store;
+    if (!pp_contents_fit(store, need->path, &need->fit, error))
+        return false;
+
+    const bool was_there = pp_record_find(&store->record, need->path) != NULL;
+    if (need->fit == FIT_OF_NOTHING && (was_there || is_output(search, definition)))
+        need->fit = FIT_UNKNOWN;
+    return true;
+}
+
+static bool add_resident(Search *search, const Plan *theirs, const Instrument *instrument, const char *relative,
+                         Error *error)
+{
+    LIST(Need) needs = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < instrument->samples.count; i++) {
+        const File *sample = &theirs->files.items[instrument->samples.items[i]];
+        Need need = {.path = pp_path_below(sample->absolute, buffer_bytes(&search->top))};
+        if (!need.path || !is_output(search, need.path))
+            continue;
+        ok = find_need(search, relative, &need, error);
+        ok = ok && (PUSH(needs, need) || FAIL_MEMORY(error));
+    }
+
+    const RecordEntry entry = {.path = relative, .needs = needs.items, .need_count = needs.count};
+    ok = ok && pp_record_add(&search->folder->residents, &entry, error);
+    free(needs.items);
+    return ok;
+}
+
+static bool add_residents(Search *search, const Plan *theirs, Error *error)
+{
+    const char **relative_of = pp_arena_take(&search->arena, (theirs->files.count + 1) * sizeof(char *));
+    if (!relative_of)
+        return FAIL_MEMORY(error);
+    for (size_t i = 0; i < search->found.count; i++) {
+        size_t index;
+        if (!pp_plan_find(theirs, search->found.items[i], &index, error))
+            return false;
+        if (index != NOT_FOUND)
+            relative_of[index] = search->relatives.items[i];
+    }
+
+    for (size_t i = 0; i < theirs->instruments.count; i++) {
+        const Instrument *instrument = &theirs->instruments.items[i];
+        const char *relative = relative_of[instrument->item];
+        if (relative && !add_resident(search, theirs, instrument, relative, error))
+            return false;
+    }
+    return true;
+}
+
+static bool map_outputs(Search *search, const Plan *plan, Error *error)
+{
+    for (size_t i = 0; i < plan->files.count; i++) {
+        const File *file = &plan->files.items[i];
+        if (file->has_output && !pp_map_put(&search->outputs, bytes_of(file->relative), i))
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+/* A plan of their own tells which files they name. */
+static bool read_found(Search *search, const Plan *plan, Error *error)
+{
+    const pipeprep_batch_options options = {.size = sizeof options};
+    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop, .needs_no_groups = true};
+    bool ok = map_outputs(search, plan, error);
+    ok = ok && pp_plan_build(&theirs, &search->found, error);
+    ok = ok && add_residents(search, &theirs, error);
+    pp_plan_free(&theirs);
+    return ok;
+}
+
+static bool search_and_read(Search *search, Error *error)
+{
+    const Store *store = search->folder->store;
+    if (!pp_real_path(store->path, &search->top))
+        return buffer_ok(&search->top, error);
+    if (!search_folder(search, buffer_text(&search->top), "", error))
+        return false;
+    if (!search_above(search, error))
+        return false;
+    return !search->found.count || read_found(search, store->plan, error);
+}
+
+bool pp_find_residents(Folder *folder, Error *error)
+{
+    Search search = {.folder = folder};
+    const bool ok = search_and_read(&search, error);
+
+    pp_buffer_free(&search.top);
+    free(search.found.items);
+    free(search.relatives.items);
+    pp_map_free(&search.outputs);
+    pp_arena_free(&search.arena);
+    return ok;
+}

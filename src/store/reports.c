@@ -1,0 +1,149 @@
+#include "store/reports.h"
+
+#include "base/path.h"
+#include "base/text.h"
+#include "os/output.h"
+#include "os/probe.h"
+#include "store/sources.h"
+
+static bool names_are_alike(const char *path, const char *other, bool *alike, Error *error)
+{
+    Buffer name = {0}, other_name = {0};
+    pp_append_caseless(&name, bytes_of(pp_path_name(path)));
+    pp_append_caseless(&other_name, bytes_of(pp_path_name(other)));
+    *alike = bytes_equal(buffer_bytes(&name), buffer_bytes(&other_name));
+
+    const bool ok = buffer_ok(&name, error) && buffer_ok(&other_name, error);
+    pp_buffer_free(&name);
+    pp_buffer_free(&other_name);
+    return ok;
+}
+
+static bool find_folder(const Plan *plan, const char *path, Buffer *folder, Error *error)
+{
+    if (!pp_absolute_path(path, buffer_text(&plan->current_folder), folder, error))
+        return false;
+    pp_path_pop(folder);
+    pp_real_path(buffer_text(folder), folder);
+    return buffer_ok(folder, error);
+}
+
+/* Neither file need exist. */
+static bool is_same_place(const Plan *plan, const char *path, const char *other, bool *same, Error *error)
+{
+    if (!names_are_alike(path, other, same, error))
+        return false;
+    if (!*same)
+        return true;
+
+    Buffer folder = {0}, other_folder = {0};
+    bool ok = find_folder(plan, path, &folder, error) && find_folder(plan, other, &other_folder, error);
+    *same = bytes_equal(buffer_bytes(&folder), buffer_bytes(&other_folder));
+    if (ok && *same)
+        ok = pp_is_same_name(buffer_text(&folder), bytes_of(pp_path_name(path)), bytes_of(pp_path_name(other)), same,
+                             error);
+    pp_buffer_free(&folder);
+    pp_buffer_free(&other_folder);
+    return ok;
+}
+
+static bool check_apart(const Plan *plan, const char *report, const char *other, Error *error)
+{
+    bool same;
+    if (!is_same_place(plan, report, other, &same, error))
+        return false;
+    if (same)
+        return FAIL_USAGE(error, "%s: two different outputs would be written there", report);
+    return true;
+}
+
+static bool check_apart_from_outputs(const Plan *plan, const char *report, Error *error)
+{
+    Buffer path = {0};
+    bool ok = check_apart(plan, report, plan->options->output, error);
+    for (size_t i = 0; ok && i < plan->files.count; i++) {
+        const File *file = &plan->files.items[i];
+        if (file->has_output)
+            ok = pp_output_path(plan, file, &path, error) && check_apart(plan, report, buffer_text(&path), error);
+    }
+    pp_buffer_free(&path);
+    return ok;
+}
+
+/* A manifest starts with a sample's source. A depfile's first line names a target, and its last is an empty rule. */
+static bool is_earlier_report(const char *path)
+{
+    InputFile file;
+    Error ignored;
+    if (!pp_input_open(&file, path, &ignored))
+        return false;
+
+    uint8_t start[10] = {0}, end[2] = {0};
+    const uint64_t size = file.info.size;
+    if (size >= sizeof start)
+        pp_input_read(&file, 0, start, sizeof start, &ignored);
+    if (size >= sizeof end)
+        pp_input_read(&file, size - sizeof end, end, sizeof end, &ignored);
+    pp_input_close(&file);
+    return size == 0 || memcmp(start, "{\"source\":", sizeof start) == 0 || memcmp(end, ":\n", sizeof end) == 0;
+}
+
+/* The search for sources passes over the reports, so a licence or a picture with a report's name is in no plan. */
+static bool check_not_among_sources(const Plan *plan, const char *report, Error *error)
+{
+    if (!plan->instruments.count || is_earlier_report(report))
+        return true;
+
+    Buffer twin = {0};
+    bool is_among = false, ok = true;
+    for (size_t i = 0; ok && !is_among && i < plan->folders.count; i++) {
+        pp_buffer_truncate(&twin, 0);
+        pp_append_text(&twin, plan->folders.items[i]);
+        pp_path_push(&twin, bytes_of(pp_path_name(report)));
+        ok = buffer_ok(&twin, error) && pp_is_same_file(report, buffer_text(&twin), &is_among, error);
+    }
+    pp_buffer_free(&twin);
+
+    if (ok && is_among)
+        return FAIL_USAGE(error, "%s: this is a source, and sources are never written to; choose another name", report);
+    return ok;
+}
+
+static bool check_what_it_replaces(const Plan *plan, const Strings *also_read, const char *report, Error *error)
+{
+    if (pp_file_info(report).kind != FILE_REGULAR)
+        return true;
+
+    SourceIndex sources = {0};
+    const bool ok =
+        pp_index_sources(&sources, plan, also_read, error) && pp_check_not_source(&sources, report, NULL, error);
+    pp_source_index_free(&sources);
+    if (!ok)
+        return false;
+
+    if (!pp_check_not_recording(report, error))
+        return FAIL_AT(error, "%s", report);
+    return check_not_among_sources(plan, report, error);
+}
+
+static bool check_report(const Plan *plan, const Strings *also_read, const char *report, Error *error)
+{
+    if (!report)
+        return true;
+    if (bytes_have(bytes_of(pp_path_name(report)), 0, TEMPORARY_PREFIX))
+        return FAIL_USAGE(error, "%s: names that start with " TEMPORARY_PREFIX " are kept for pipeprep's own files",
+                          report);
+    if (!check_what_it_replaces(plan, also_read, report, error))
+        return false;
+    return check_apart_from_outputs(plan, report, error);
+}
+
+bool pp_check_reports(const Plan *plan, const Strings *also_read, Error *error)
+{
+    const char *manifest = plan->options->manifest, *depfile = plan->options->depfile;
+    if (!check_report(plan, also_read, manifest, error))
+        return false;
+    if (!check_report(plan, also_read, depfile, error))
+        return false;
+    return !manifest || !depfile || check_apart(plan, manifest, depfile, error);
+}
