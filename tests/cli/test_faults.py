@@ -1,7 +1,9 @@
-"""Signals, kills and full disks. tests/unit/test_faults.c fails each system call in turn."""
+"""Signals, kills and full disks. tests/unit/job/test_faults.c fails each system call in turn."""
 
+import fcntl
 import os
 import random
+import re
 import resource
 import signal
 import subprocess
@@ -25,7 +27,18 @@ def large_set():
 
 
 def temporaries():
-    return sorted(Path("out").glob(".pipeprep-*"))
+    return sorted(Path("out").glob(".pipeprep-*.tmp"))
+
+
+def folder_is_locked():
+    folder = os.open("out", os.O_RDONLY)
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return False
+    except BlockingIOError:
+        return True
+    finally:
+        os.close(folder)
 
 
 def stopped_while_writing(*options):
@@ -36,7 +49,7 @@ def stopped_while_writing(*options):
             if temporaries():
                 process.send_signal(signal.SIGSTOP)
                 os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
-                if any(path.stat().st_size for path in temporaries()):
+                if any(path.stat().st_size > 1000 for path in temporaries()) and not folder_is_locked():
                     return process
                 process.send_signal(signal.SIGCONT)
 
@@ -116,6 +129,37 @@ def test_running_out_of_memory_fails_only_the_large_file():
     put("in/b.wav", w.sample(w.pipe()))
     done = convert("in", "-j2", status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)))
     assert "in/a.wav: out of memory" in done.stderr and list(tree("out")) == ["b.wav"]
+
+
+@unsanitized
+@pytest.mark.parametrize("jobs", ["-j1", "-j8", "-j1024"])
+def test_files_that_convert_one_at_a_time_do_so_with_any_number_of_workers(jobs):
+    put("in/0.wav", w.sample(np.tile(w.pipe(80)[:, None], (25000, 4)), bits=16))
+    for number in range(1, 6):
+        os.link("in/0.wav", f"in/{number}.wav")
+        put(f"in/{number}-short.wav", w.sample(w.pipe()))
+    # One file takes 16 MB, and 32 MB more as floats.
+    limit = 110 << 20
+    convert("in", jobs, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (limit, limit)))
+    assert len(tree("out")) == 11
+
+
+def syncs_and_renames(*options):
+    """What reaches the system, as (call, name of the file or folder)."""
+    subprocess.run(["strace", "-f", "-y", "-o", "trace", "-e", "trace=fsync,renameat,renameat2", PROGRAM, "convert",
+                    "-fq", "-j1", "-o", "out/new", RANK, *options], check=True)
+    calls = re.findall(r'(fsync)\(\d+<([^>]*)>|(rename)at2?\([^"]*"([^"]*)"', Path("trace").read_text())
+    return [(synced or renamed, Path(path or name).name) for synced, path, renamed, name in calls]
+
+
+@unsanitized
+def test_sync_makes_each_file_durable_before_its_name_and_the_folder_after():
+    calls = syncs_and_renames("--sync")
+    renames = [at for at, (call, _) in enumerate(calls) if call == "rename"]
+    assert len(renames) == 6 and ("fsync", "out") in calls
+    for at in renames:
+        assert calls[at - 1] == ("fsync", calls[at][1]) and calls[at + 1] == ("fsync", "new")
+    assert {call for call, _ in syncs_and_renames()} == {"rename"}
 
 
 def test_sync_changes_no_bytes():

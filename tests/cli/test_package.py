@@ -1,0 +1,148 @@
+"""--format orgue: one package, which appears only when it is whole."""
+
+import os
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from organs import pipes, rank
+from program import PROGRAM, RECORD, convert, pipeprep, put, records, tree
+
+PACKAGE = "out/t.orgue"
+
+
+@pytest.fixture(autouse=True)
+def instrument(in_scratch_folder):
+    pipes(**{"rank/a": 0.1, "rank/b": 0.05, "c": 0.2})
+    put("in/t.organ", "[Organ]\nChurchName=St Test\n" + rank(["rank\\a", "c"], ["rank\\b"]))
+    put("in/README.txt", "about")
+
+
+def pack(*options, to=PACKAGE, **more):
+    return convert("in", "--format", "orgue", *options, to=to, **more)
+
+
+def entries(path=PACKAGE):
+    with zipfile.ZipFile(path) as package:
+        assert package.testzip() is None
+        return {name: package.read(name) for name in package.namelist()}
+
+
+def test_it_holds_what_a_wavpack_folder_does_and_an_index():
+    pack()
+    convert("in", "--format", "wavpack", to="folder")
+    inside = entries()
+    index = inside.pop("organindex.ini").decode("utf-8-sig")
+    assert "Filename=t.organ" in index and "ChurchName=St Test" in index
+    assert inside.pop(RECORD) and inside == tree("folder") and os.listdir("out") == ["t.orgue"]
+
+
+def test_it_is_the_same_whatever_the_workers_and_the_history():
+    pack("-j1", to="fresh/t.orgue")
+    pipes(c=0.4)
+    pack("-j3")
+    pipes(c=0.2)
+    assert "converted 2 files, 1 unchanged" in pack("-u").stderr
+    assert tree("out") == tree("fresh")
+
+
+def test_an_update_with_nothing_to_do_leaves_the_file_alone():
+    pack()
+    before = os.stat(PACKAGE)
+    assert "3 unchanged" in pack("-u").stderr
+    assert (os.stat(PACKAGE).st_ino, os.stat(PACKAGE).st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
+
+
+def test_a_file_that_has_gone_leaves_the_package():
+    pack()
+    os.remove("in/README.txt")
+    pack("-u")
+    assert "README.txt" not in entries() and os.listdir("out") == ["t.orgue"]
+
+
+def test_it_may_lie_among_its_sources():
+    pack(to="in/small.orgue")
+    assert "3 unchanged" in pack("-u", to="in/small.orgue").stderr
+
+
+def test_nothing_appears_if_a_file_fails():
+    pack()
+    before = tree("out")
+    put("in/c.wav", "junk")
+    assert "the package is not written" in pack("-f", status=1).stderr and tree("out") == before
+
+
+def add_notes():
+    with zipfile.ZipFile(PACKAGE, "a") as package:
+        package.writestr("notes.txt", "voiced by ear")
+
+
+@pytest.mark.parametrize("edit", [add_notes, lambda: os.truncate(PACKAGE, 3000),
+                                  lambda: put(PACKAGE, Path(PACKAGE).read_bytes().replace(b"about", b"ABOUT"))],
+                         ids=["added to", "cut short", "altered"])
+def test_an_edited_package_is_kept(edit):
+    pack()
+    edit()
+    edited = Path(PACKAGE).read_bytes()
+    pipes(c=0.4)
+    assert "kept as t.orgue.1.kept" in pack("-u").stderr
+    pack(to="fresh/t.orgue")
+    assert tree("out") == {**tree("fresh"), "t.orgue.1.kept": edited}
+
+
+def test_only_force_replaces_a_strangers_package():
+    put(PACKAGE, "PK, but not ours")
+    assert "exists" in pack(status=1).stderr and "did not write" in pack("-u", status=1).stderr
+    assert tree("out") == {"t.orgue": b"PK, but not ours"}
+    pack("-f")
+    assert "c.wv" in entries()
+
+
+def test_a_source_package_is_never_replaced():
+    pack()
+    before = tree("out")
+    assert "this is a source" in convert(PACKAGE, "--format", "orgue", "-f", to=PACKAGE, status=2).stderr
+    assert tree("out") == before
+
+
+@pytest.mark.parametrize("options, to, advice", [
+    (["--shard=1/2"], PACKAGE, "leave --shard out"), ([], "out", "must end in .orgue"), ([], "in.orgue", "a folder"),
+])
+def test_what_cannot_work_is_a_usage_error(options, to, advice):
+    os.mkdir("in.orgue")
+    assert advice in pack(*options, to=to, status=2).stderr and not Path("out").exists()
+
+
+def test_the_name_alone_still_means_a_folder():
+    convert("in", to="small.orgue")
+    assert Path("small.orgue/c.wav").exists()
+
+
+def test_verify_looks_inside():
+    pack()
+    assert len(records(pipeprep("verify", "--json", "--source", "in", PACKAGE).stdout)) == 3
+    raw = bytearray(Path(PACKAGE).read_bytes())
+    raw[raw.index(entries()["rank/b.wv"]) + 500] ^= 1
+    put(PACKAGE, raw)
+    rows = records(pipeprep("verify", "--json", PACKAGE, status=1).stdout)
+    assert {row["output"]: row["status"] for row in rows if row["status"] != "ok"} == {f"{PACKAGE}/rank/b.wv": "damaged"}
+
+
+def test_the_depfile_names_the_package():
+    pack("--depfile", "d")
+    assert Path("d").read_text().startswith(f"{PACKAGE}:")
+
+
+def test_a_killed_run_leaves_no_package_and_the_next_clears_up():
+    pipes(**{f"more/{number}": 0.1 for number in range(100)})
+    put("in/t.organ", "[Organ]\nChurchName=St Test\n" + rank(*([f"more\\{number}"] for number in range(100))))
+    process = subprocess.Popen([PROGRAM, "convert", "--format", "orgue", "--cpu", "scalar", "-o", PACKAGE, "in"])
+    while process.poll() is None and not any(Path("out").glob(".pipeprep-*")):
+        pass
+    process.kill()
+    process.wait()
+    assert not Path(PACKAGE).exists() or len(entries()) > 100
+    pack("-u")
+    assert os.listdir("out") == ["t.orgue"]
