@@ -30,7 +30,4 @@ bool pp_source_decode(Source *source, Block *room, const atomic_bool *stop, Erro
 /* The same, but libsndfile turns plain PCM into floats too. `--cpu scalar` uses this. */
 bool pp_source_decode_by_reference(Source *source, Block *room, const atomic_bool *stop, Error *error);
 
-/* Declared in audio/sfz_hints.h; include that instead. */
-bool pp_root_key_moves(Bytes file, int *key);
-
 #endif
