@@ -38,7 +38,7 @@ static Transform begin(const FftPlan *plan, const Upcoming *upcoming, size_t poi
 INLINE void fetch_more(Fetch *fetch)
 {
     for (size_t done = 0; done < fetch->step; done += CACHE_LINE)
-        __builtin_prefetch((const void *)(fetch->at + done)); /* NOLINT(performance-no-int-to-ptr) */
+        prefetch(fetch->at + done);
     fetch->at += fetch->step;
 }
 

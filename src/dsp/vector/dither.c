@@ -78,6 +78,15 @@ INLINE Words interleave(Words left, Words right)
 #endif
 }
 
+/* A pipe's filtered audio seldom fits in L2, and the processor does not ask for it early enough by itself. Four lanes
+ * are too slow to be kept waiting. Asking beyond the audio's end does no harm. */
+INLINE void fetch_ahead(const float *samples)
+{
+    enum { DISTANCE = 2048 };
+    if (LANES > 4)
+        prefetch((uintptr_t)samples + DISTANCE);
+}
+
 /* These two take whole vectors, and return the next state. */
 static uint32_t dither_pair(const float *left, const float *right, size_t count, float gain, uint32_t state,
                             int16_t *pcm)
@@ -85,6 +94,8 @@ static uint32_t dither_pair(const float *left, const float *right, size_t count,
     Generator generator = start(state);
 #pragma GCC unroll 2
     for (size_t i = 0; i < count; i += LANES) {
+        fetch_ahead(left + i);
+        fetch_ahead(right + i);
         const Words low = add_noise(load(left + i) * gain, draw(&generator, LCG_0), draw(&generator, LCG_2));
         const Words high = add_noise(load(right + i) * gain, draw(&generator, LCG_1), draw(&generator, LCG_3));
         store(pcm + 2 * i, (Floats)interleave(low, high));
@@ -98,6 +109,7 @@ static uint32_t dither_single(const float *samples, size_t count, float gain, ui
     Generator generator = start(state);
 #pragma GCC unroll 2
     for (size_t i = 0; i < count; i += LANES) {
+        fetch_ahead(samples + i);
         const Words wide = add_noise(load(samples + i) * gain, draw(&generator, LCG_0), draw(&generator, LCG_2));
         const Shorts narrow = __builtin_convertvector(wide >> DITHER_FRACTION, Shorts);
         memcpy(pcm + i, &narrow, sizeof narrow);

@@ -58,6 +58,12 @@ INLINE void store(void *to, Floats value)
     *(LooseFloats *)to = value;
 }
 
+/* The address is a number because it need not lie in any object. */
+INLINE void prefetch(uintptr_t address)
+{
+    __builtin_prefetch((const void *)address); /* NOLINT(performance-no-int-to-ptr) */
+}
+
 INLINE Floats magnitude(Floats value)
 {
     return (Floats)((Ints)value & INT32_MAX);
