@@ -1,0 +1,37 @@
+/* A list of findings, and the way to add one. */
+#ifndef PP_CHECK_FINDINGS_H
+#define PP_CHECK_FINDINGS_H
+
+#include "base/list.h"
+#include "instrument/place.h"
+
+#include <pipeprep/check.h>
+
+/* A zeroed value is empty. It owns each finding's message, and borrows its path and definition. */
+typedef struct {
+    LIST(pipeprep_finding) list;
+    bool failed; /* one was lost for want of memory */
+} Findings;
+
+/* What a finding is about, and where it goes. */
+typedef struct {
+    Findings *findings;
+    const char *path;
+    Place place; /* zeroed if no definition names the file */
+} Subject;
+
+/* Returns the finding, which is valid until the next is added. NULL when out of memory. */
+PP_PRINTF(3) pipeprep_finding *pp_find(const Subject *subject, pipeprep_finding_kind kind, const char *format, ...);
+
+/* Sorts them as a report lists them. Where many lines name one file, each of its faults is kept for the first line
+ * only; a spelling is the fault of the line itself, so all of those are kept. */
+void pp_findings_tidy(Findings *findings);
+
+void pp_findings_free(Findings *findings);
+
+static inline bool findings_ok(const Findings *findings, Error *error)
+{
+    return findings->failed ? FAIL_MEMORY(error) : true;
+}
+
+#endif

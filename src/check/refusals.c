@@ -1,0 +1,129 @@
+/* GrandOrgue's reader is GOWave::Open() in its src/core/GOWave.cpp. It is far stricter than ours, so the chunks are
+ * walked again here in its way. */
+#include "check/refusals.h"
+
+#include "audio/markers.h"
+
+enum { MOST_CHANNELS = 2 };
+enum { FORMAT_SIZE = 16, FORMAT_BITS_AT = 14, TAG_PCM = 1, TAG_FLOAT = 3, TAG_EXTENSIBLE = 0xFFFE };
+enum { SMPL_HEADER_SIZE = 36, CUE_HEADER_SIZE = 4, MARKER_SIZE = 24 };
+
+/* Every function below that returns a text returns what GrandOrgue refuses, or NULL if it refuses nothing. */
+
+static const char *refused_format(Bytes format)
+{
+    if (format.size < FORMAT_SIZE)
+        return "a format chunk that is too short";
+
+    const unsigned tag = le16(format.data), bits = le16(format.data + FORMAT_BITS_AT);
+    if (tag == TAG_EXTENSIBLE)
+        return "a WAV with an extensible header (WAVE_FORMAT_EXTENSIBLE)";
+    if (tag != TAG_PCM && tag != TAG_FLOAT)
+        return "a WAV of A-law, mu-law or other compressed samples";
+    if (tag == TAG_FLOAT)
+        return bits == 32 ? NULL : "floating-point samples of other than 32 bits";
+    if (bits % 8 != 0)
+        return "a depth, such as 12 or 20 bits, that is not a multiple of 8";
+    return bits <= 24 ? NULL : "integer samples of more than 24 bits";
+}
+
+static bool holds_its_markers(Bytes body, size_t header_size, size_t count_at)
+{
+    if (body.size < header_size)
+        return false;
+    return le32(body.data + count_at) <= (body.size - header_size) / MARKER_SIZE;
+}
+
+static const char *refused_chunk(const Chunk *chunk)
+{
+    if (chunk_is(chunk, "fmt "))
+        return refused_format(chunk->body);
+    if (chunk_is(chunk, "smpl") && !holds_its_markers(chunk->body, SMPL_HEADER_SIZE, SMPL_LOOP_COUNT_AT))
+        return "a loop chunk (smpl) that is cut short";
+    if (chunk_is(chunk, "cue ") && !holds_its_markers(chunk->body, CUE_HEADER_SIZE, 0))
+        return "a cue chunk that is cut short";
+    return NULL;
+}
+
+/* `riff` ends where its header says. In a WavPack's wrapper, the data chunk has only its header. */
+static const char *refused_chunks(Bytes riff, bool is_wrapper)
+{
+    bool has_format = false, has_audio = false;
+    size_t at = RIFF_HEADER;
+    while (at + CHUNK_HEADER <= riff.size) {
+        Chunk chunk = chunk_named(riff.data + at, (Bytes){0});
+        const bool is_audio = chunk_is(&chunk, "data");
+        const uint32_t stated = le32(riff.data + at + 4);
+        const size_t size = is_audio && is_wrapper ? 0 : stated;
+        at += CHUNK_HEADER;
+        if (size > riff.size - at)
+            return "a WAV whose chunk sizes do not add up, as with stray bytes or a lost pad byte";
+        if (is_audio && !has_format)
+            return "a WAV whose audio comes before its format chunk";
+
+        chunk.body = bytes_slice(riff, at, size);
+        const char *refused = refused_chunk(&chunk);
+        if (refused)
+            return refused;
+
+        if (chunk_is(&chunk, "fmt "))
+            has_format = true;
+        if (is_audio && stated > 0)
+            has_audio = true;
+        at += size + size % 2;
+    }
+
+    if (!has_audio)
+        return "a WAV whose header says that it holds no audio";
+    if (at < riff.size)
+        return "a WAV with stray bytes after its last chunk";
+    if (at > riff.size)
+        return "a WAV that lacks its last pad byte, before version 3.14.2";
+    return NULL;
+}
+
+/* `absent` is how many of the bytes that the header counts are stored elsewhere. */
+static const char *refused_riff(Bytes riff, uint64_t absent)
+{
+    const uint64_t stated = (uint64_t)le32(riff.data + 4) + CHUNK_HEADER;
+    if (stated < absent)
+        return "a WavPack file whose WAV header gives too small a size";
+
+    /* What follows the stated end, such as an ID3 tag, is never looked at. */
+    const size_t size = (size_t)MIN(stated - absent, riff.size);
+    return refused_chunks(bytes_slice(riff, 0, size), absent > 0);
+}
+
+static const char *refused_wavpack(const Source *source)
+{
+    if (!bytes_have(source->wrapper, 0, "RIFF") || source->wrapper.size < RIFF_HEADER)
+        return "a WavPack file that was not made from a WAV, or has lost its WAV header";
+
+    const uint64_t samples = (uint64_t)source->pcm.frames * source->pcm.channels;
+    return refused_riff(source->wrapper, samples * ((source->bits + 7) / 8));
+}
+
+void pp_check_grandorgue_reads(const Subject *subject, const Source *source, Bytes file)
+{
+    if (source->pcm.channels > MOST_CHANNELS) {
+        pp_find(subject, PIPEPREP_FINDING_FORMAT, "it has %u channels, and GrandOrgue plays at most two",
+                source->pcm.channels);
+        return;
+    }
+    if (source->kind != CONTAINER_WAV && source->kind != CONTAINER_WAVPACK) {
+        pp_find(subject, PIPEPREP_FINDING_FORMAT, "it is %s, and GrandOrgue reads only plain WAV and WavPack",
+                source->container);
+        return;
+    }
+
+    const char *refused = source->kind == CONTAINER_WAV ? refused_riff(file, 0) : refused_wavpack(source);
+    if (refused)
+        pp_find(subject, PIPEPREP_FINDING_FORMAT, "GrandOrgue refuses %s", refused);
+}
+
+void pp_check_sfz_player_reads(const Subject *subject, const Source *source)
+{
+    if (source->pcm.channels > MOST_CHANNELS)
+        pp_find(subject, PIPEPREP_FINDING_FORMAT, "it has %u channels, and sfizz plays at most two",
+                source->pcm.channels);
+}
