@@ -208,8 +208,8 @@ static pipeprep_loop region_loop(const Timeline *timeline, const Definition *def
 bool pp_play_in_sfz(const Subject *subject, const Timeline *timeline, const Definition *definition,
                     const Reference *reference, Playback *playback, Error *error)
 {
-    const bool has_points = reference->loop_count > 0 || timeline->markers->loops.count > 0;
-    if (reference->never_loops || !(reference->must_loop || has_points))
+    const bool loops_by_default = timeline->markers->loops.count > 0 && !reference->never_loops;
+    if (!reference->must_loop && !loops_by_default)
         return true;
 
     const pipeprep_loop loop = region_loop(timeline, definition, reference);
