@@ -33,7 +33,7 @@ static Subject whole_file(Examination *examination)
 {
     Subject subject = {.findings = &examination->findings, .path = examination->path};
     if (examination->mentions.count > 0)
-        subject.place = examination->mentions.items[0].reference->place;
+        subject.place = examination->mentions.items[0]->reference->place;
     return subject;
 }
 
@@ -172,18 +172,18 @@ static bool play_alike(const Mention *first, const Mention *second)
 /* One file may serve hundreds of pipes, nearly always in the same way, so that is examined once. */
 static bool examine_mentions(const Sitting *sitting)
 {
-    Mention *mentions = sitting->examination->mentions.items;
+    Mention **mentions = sitting->examination->mentions.items;
     for (size_t i = 0; i < sitting->examination->mentions.count; i++) {
         if (!pp_keep_going(sitting->recipe->stop, sitting->error))
             return false;
 
         size_t alike = 0;
-        while (alike < i && !play_alike(&mentions[alike], &mentions[i]))
+        while (alike < i && !play_alike(mentions[alike], mentions[i]))
             alike++;
 
-        mentions[i].attack = mentions[alike].attack;
-        mentions[i].release = mentions[alike].release;
-        if (alike == i && !examine_playback(sitting, &mentions[i]))
+        mentions[i]->attack = mentions[alike]->attack;
+        mentions[i]->release = mentions[alike]->release;
+        if (alike == i && !examine_playback(sitting, mentions[i]))
             return false;
     }
     return true;
@@ -203,7 +203,7 @@ static void report_clipping(const Sitting *sitting, Clipping clipping)
 static bool is_played_by_organ(const Examination *examination)
 {
     for (size_t i = 0; i < examination->mentions.count; i++)
-        if (is_in_organ(&examination->mentions.items[i]))
+        if (is_in_organ(examination->mentions.items[i]))
             return true;
     return false;
 }

@@ -15,7 +15,7 @@ typedef struct {
 /* It starts zeroed but for `path` and `mentions`. A loose file has no mentions. */
 typedef struct {
     const char *path;
-    LIST(Mention) mentions;
+    LIST(Mention *) mentions;
 
     Findings findings;
     bool is_read;      /* all that follows is known */

@@ -32,6 +32,17 @@ const char *pipeprep_finding_kind_name(pipeprep_finding_kind kind)
     return (size_t)kind < COUNT_OF(kinds) ? kinds[kind].name : NULL;
 }
 
+/* Takes over the finding's message, which is NULL if there was no memory for it. */
+static pipeprep_finding *adopt(Findings *findings, pipeprep_finding finding)
+{
+    if (!finding.message || !PUSH(findings->list, finding)) {
+        free((char *)finding.message);
+        findings->failed = true;
+        return NULL;
+    }
+    return &findings->list.items[findings->list.count - 1];
+}
+
 pipeprep_finding *pp_find(const Subject *subject, pipeprep_finding_kind kind, const char *format, ...)
 {
     Buffer text = {0};
@@ -40,24 +51,28 @@ pipeprep_finding *pp_find(const Subject *subject, pipeprep_finding_kind kind, co
     pp_append_vformat(&text, format, arguments);
     va_end(arguments);
 
-    char *message = pp_buffer_release(&text);
     const pipeprep_finding finding = {
         .kind = kind,
         .is_error = kinds[kind].is_error,
         .path = subject->path,
-        .message = message,
+        .message = pp_buffer_release(&text),
         .advice = kinds[kind].advice,
         .definition = subject->place.file,
         .line = subject->place.line,
     };
 
-    Findings *findings = subject->findings;
-    if (!message || !PUSH(findings->list, finding)) {
-        free(message);
-        findings->failed = true;
-        return NULL;
-    }
-    return &findings->list.items[findings->list.count - 1];
+    return adopt(subject->findings, finding);
+}
+
+void pp_findings_move(Findings *to, Findings *from)
+{
+    for (size_t i = 0; i < from->list.count; i++)
+        adopt(to, from->list.items[i]);
+    if (from->failed)
+        to->failed = true;
+
+    free(from->list.items);
+    *from = (Findings){0};
 }
 
 static int compare_faults(const pipeprep_finding *a, const pipeprep_finding *b)

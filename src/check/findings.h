@@ -23,6 +23,9 @@ typedef struct {
 /* Returns the finding, which is valid until the next is added. NULL when out of memory. */
 PP_PRINTF(3) pipeprep_finding *pp_find(const Subject *subject, pipeprep_finding_kind kind, const char *format, ...);
 
+/* Leaves `from` empty. */
+void pp_findings_move(Findings *to, Findings *from);
+
 /* Sorts them as a report lists them. Where many lines name one file, each of its faults is kept for the first line
  * only; a spelling is the fault of the line itself, so all of those are kept. */
 void pp_findings_tidy(Findings *findings);

@@ -29,12 +29,10 @@ static size_t folder_length(const char *path)
 static void print_finding(const pipeprep_finding *finding)
 {
     const char *definition = finding->definition;
-    if (!definition) {
+
+    /* The message for a fault in a definition itself already gives the line. */
+    if (!definition || strcmp(definition, finding->path) == 0) {
         print_line(stdout, "  %s: %s", finding->path, finding->message);
-        return;
-    }
-    if (strcmp(definition, finding->path) == 0) {
-        print_line(stdout, "  %s:%u: %s", definition, finding->line, finding->message);
         return;
     }
 

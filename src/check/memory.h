@@ -1,0 +1,10 @@
+/* The memory that each organ of a set needs in GrandOrgue, as it is and after each of three conversions. */
+#ifndef PP_CHECK_MEMORY_H
+#define PP_CHECK_MEMORY_H
+
+#include "check/survey.h"
+
+/* Sets the report's `organs` and `organ_count`, once every file has been examined. They are kept in `arena`. */
+bool pp_add_up_memory(const Survey *survey, Arena *arena, pipeprep_report *report, Error *error);
+
+#endif

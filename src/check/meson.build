@@ -1,0 +1,13 @@
+sources += files(
+  'clipping.c',
+  'examine.c',
+  'findings.c',
+  'json.c',
+  'jump.c',
+  'memory.c',
+  'playback.c',
+  'refusals.c',
+  'report.c',
+  'section.c',
+  'survey.c',
+)

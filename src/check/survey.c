@@ -1,0 +1,172 @@
+#include "check/survey.h"
+
+#include "base/path.h"
+
+static const File *file_at(const Survey *survey, size_t index)
+{
+    return &survey->plan->files.items[index];
+}
+
+/* For a reference that leads nowhere, and so has no file in the plan. */
+static const char *path_as_written(Survey *survey, const File *definition, const Reference *reference)
+{
+    Buffer path = {0};
+    if (!is_absolute(reference->path))
+        pp_append(&path, pp_path_folder(definition->source));
+    pp_path_push(&path, bytes_of(reference->path));
+
+    for (size_t i = 0; i < path.size; i++)
+        if (path.data[i] == '\\')
+            path.data[i] = '/';
+    return pp_arena_adopt(&survey->arena, &path);
+}
+
+static void check_spelling(const Subject *subject, const Reference *reference, const char *spelling_on_disk)
+{
+    if (spelling_on_disk)
+        pp_find(subject, PIPEPREP_FINDING_SPELLING, "the definition spells it '%s', which not every system will find",
+                reference->path);
+    else if (is_absolute(reference->path))
+        pp_find(subject, PIPEPREP_FINDING_SPELLING, "its path is absolute, so it works only on this computer");
+}
+
+static bool check_name(Survey *survey, const Instrument *instrument, size_t index, Error *error)
+{
+    const Reference *reference = &instrument->definition.references.items[index];
+    const size_t target = instrument->targets[index];
+    const File *file = target == NOT_FOUND ? NULL : file_at(survey, target);
+
+    Subject subject = {.findings = &survey->findings, .place = reference->place};
+    subject.path = file ? file->source : path_as_written(survey, file_at(survey, instrument->item), reference);
+    if (!subject.path)
+        return FAIL_MEMORY(error);
+
+    if (!file || file->is_missing)
+        pp_find(&subject, PIPEPREP_FINDING_MISSING, "the %s is not there",
+                reference->role == ROLE_PICTURE ? "picture" : "sample");
+    else
+        check_spelling(&subject, reference, instrument->spellings[index]);
+    return true;
+}
+
+static bool add_mention(Survey *survey, size_t file, Mention *mention, Error *error)
+{
+    if (!PUSH(survey->examinations[file].mentions, mention))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+static bool survey_references(Survey *survey, size_t instrument_index, Error *error)
+{
+    const Instrument *instrument = &survey->plan->instruments.items[instrument_index];
+    const Definition *definition = &instrument->definition;
+    Mention *mentions = pp_arena_take(&survey->arena, definition->references.count * sizeof *mentions);
+    if (!mentions)
+        return FAIL_MEMORY(error);
+    survey->mentions[instrument_index] = mentions;
+
+    for (size_t i = 0; i < definition->references.count; i++) {
+        const Reference *reference = &definition->references.items[i];
+        mentions[i] = (Mention){definition, reference, NOT_FOUND, NOT_FOUND};
+        if (reference->is_unread || reference->role == ROLE_DOCUMENT)
+            continue;
+        if (!check_name(survey, instrument, i, error))
+            return false;
+
+        const size_t target = instrument->targets[i];
+        if (is_loaded_sample(reference) && target != NOT_FOUND && !add_mention(survey, target, &mentions[i], error))
+            return false;
+    }
+    return true;
+}
+
+static const char *cause_of_failure(const File *file)
+{
+    return file->message ? file->message : "it cannot be read";
+}
+
+static void report_failed_definition(Survey *survey, const Instrument *instrument)
+{
+    const File *file = file_at(survey, instrument->item);
+    const Definition *definition = &instrument->definition;
+
+    Subject subject = {.findings = &survey->findings, .path = file->source};
+    if (definition->fault_place.file && !definition->fault_place.is_included)
+        subject.place = (Place){.file = file->source, .line = definition->fault_place.line};
+
+    const bool lacks_file = definition->fault == FAULT_MISSING_INCLUDE;
+    pp_find(&subject, lacks_file ? PIPEPREP_FINDING_MISSING : PIPEPREP_FINDING_UNREADABLE, "%s",
+            cause_of_failure(file));
+}
+
+/* `is_done` has a flag for each file. This sets that of each instrument's definition. */
+static bool survey_instruments(Survey *survey, bool *is_done, Error *error)
+{
+    for (size_t i = 0; i < survey->plan->instruments.count; i++) {
+        const Instrument *instrument = &survey->plan->instruments.items[i];
+        const File *file = file_at(survey, instrument->item);
+        is_done[instrument->item] = true;
+
+        if (file_has_failed(file))
+            report_failed_definition(survey, instrument);
+        else if (!file->is_settled && !survey_references(survey, i, error))
+            return false;
+    }
+    return true;
+}
+
+/* Adds the finding for a file that there is no use in reading, if it has one. */
+static bool is_worth_reading(Survey *survey, size_t index)
+{
+    const File *file = file_at(survey, index);
+    const Subject subject = {.findings = &survey->findings, .path = file->source};
+    const bool is_named = file->use != NULL;
+    Examination *examination = &survey->examinations[index];
+
+    if (file->is_unnamed_audio) {
+        pp_find(&subject, PIPEPREP_FINDING_UNUSED, "no definition names it");
+        return false;
+    }
+    if (is_named && (file->is_missing || examination->mentions.count == 0))
+        return false;
+    if (file->is_missing) {
+        pp_find(&subject, PIPEPREP_FINDING_MISSING, "it is not there");
+        return false;
+    }
+    if (file_has_failed(file)) {
+        pp_examination_fail(examination, cause_of_failure(file));
+        return false;
+    }
+    return file->kind == PIPEPREP_KIND_SAMPLE && (is_named || !file->is_settled);
+}
+
+bool pp_survey_begin(Survey *survey, const Plan *plan, Error *error)
+{
+    *survey = (Survey){.plan = plan};
+    survey->examinations = pp_arena_take(&survey->arena, plan->files.count * sizeof(Examination));
+    survey->mentions = pp_arena_take(&survey->arena, plan->instruments.count * sizeof(Mention *));
+    bool *is_done = pp_arena_take(&survey->arena, plan->files.count * sizeof(bool));
+    if (!survey->examinations || !survey->mentions || !is_done)
+        return FAIL_MEMORY(error);
+
+    if (!survey_instruments(survey, is_done, error))
+        return false;
+
+    for (size_t i = 0; i < plan->files.count; i++) {
+        survey->examinations[i].path = file_at(survey, i)->source;
+        if (is_done[i] || !is_worth_reading(survey, i))
+            continue;
+        if (!PUSH(survey->to_examine, i))
+            return FAIL_MEMORY(error);
+    }
+    return findings_ok(&survey->findings, error);
+}
+
+void pp_survey_free(Survey *survey)
+{
+    for (size_t i = 0; survey->examinations && i < survey->plan->files.count; i++)
+        pp_examination_free(&survey->examinations[i]);
+    pp_findings_free(&survey->findings);
+    free(survey->to_examine.items);
+    pp_arena_free(&survey->arena);
+}

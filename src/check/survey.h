@@ -1,0 +1,28 @@
+/* The check of a whole set. Beginning it finds all that the plan can tell, and which files must be examined. The caller
+ * then reads those and gives each to pp_examine(), on any threads, and at last asks report.h for the report. */
+#ifndef PP_CHECK_SURVEY_H
+#define PP_CHECK_SURVEY_H
+
+#include "check/examine.h"
+#include "plan/plan.h"
+
+typedef struct {
+    const Plan *plan;
+    Findings findings;         /* those that need no audio */
+    Indices to_examine;        /* files, in the plan's order */
+    Examination *examinations; /* for each file of the plan */
+    Mention **mentions;        /* for each instrument, one for each of its references; NULL if it was not understood */
+    Arena arena;
+} Survey;
+
+/* Free the survey even if this fails. */
+bool pp_survey_begin(Survey *survey, const Plan *plan, Error *error);
+void pp_survey_free(Survey *survey);
+
+/* Whether the player loads the file that this names, and plays it as a pipe or a region. */
+static inline bool is_loaded_sample(const Reference *reference)
+{
+    return reference->voice != NOT_FOUND && !reference->is_unread;
+}
+
+#endif
