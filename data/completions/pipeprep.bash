@@ -6,7 +6,7 @@ _pipeprep() {
     [ "$previous" != = ] || previous=${COMP_WORDS[COMP_CWORD - 2]}
     [ "$current" != = ] || current=
     if [ "$COMP_CWORD" = 1 ]; then
-        choices=(convert filter info verify render --help --version)
+        choices=(convert check filter info verify render --help --version)
     else
         case $previous in
         --filter) choices=(opendiapason grandorgue linear cubic none) kind=(-f) ;;

@@ -4,6 +4,8 @@
 #include "check/clipping.h"
 #include "check/jump.h"
 #include "check/refusals.h"
+#include "sample/auto_rate.h"
+#include "sample/sections.h"
 
 #include <math.h>
 
@@ -14,7 +16,7 @@ typedef struct {
     const Source *source;
     Bytes file;
     Timeline timeline;
-    Recording recording;
+    Loaded loaded;
     Error *error;
 } Sitting;
 
@@ -40,18 +42,18 @@ static Subject whole_file(Examination *examination)
 /* The stretch is silent if GrandOrgue would take it for a placeholder, which no one will miss or hear click. */
 static bool is_silent(const Sitting *sitting, size_t first, size_t count)
 {
-    return pp_is_silent(sitting->recording.kernels, sitting->source, first, count);
+    return pp_is_silent(sitting->loaded.kernels, sitting->source, first, count);
 }
 
 static bool listen_to_loops(const Sitting *sitting, const Subject *subject, const Playback *playback)
 {
-    const Recording *recording = &sitting->recording;
+    const Loaded *loaded = &sitting->loaded;
     for (size_t i = 0; i < playback->loops.count; i++) {
         if (!pp_keep_going(sitting->recipe->stop, sitting->error))
             return false;
 
         const pipeprep_loop loop = playback->loops.items[i];
-        const double db = pp_jump_click_db(recording->kernels, recording->pcm, loop, playback->fade);
+        const double db = pp_jump_click_db(loaded->kernels, loaded->pcm, loop, playback->fade);
         if (db == 0 || is_silent(sitting, loop.start, loop.end + 1 - loop.start))
             continue;
 
@@ -95,11 +97,11 @@ static bool add_section(const Sitting *sitting, Section section, size_t *index)
 
 static bool measure_sections(const Sitting *sitting, const Playback *playback, Mention *mention)
 {
-    const Recording *recording = &sitting->recording;
-    if (playback->attack.count > 0 && !add_section(sitting, pp_measure_attack(recording, playback), &mention->attack))
+    const Loaded *loaded = &sitting->loaded;
+    if (playback->attack.count > 0 && !add_section(sitting, pp_measure_attack(loaded, playback), &mention->attack))
         return false;
     if (playback->release.count > 0)
-        return add_section(sitting, pp_measure_release(recording, playback), &mention->release);
+        return add_section(sitting, pp_measure_release(loaded, playback), &mention->release);
     return true;
 }
 
@@ -211,15 +213,28 @@ static bool is_played_by_organ(const Examination *examination)
 /* Measures what a conversion would choose its scale and its rate by. */
 static bool foresee_conversion(Sitting *sitting, Workspace *workspace, double peak)
 {
-    FORESEE
+    const Recipe *recipe = sitting->recipe;
+    const Source *source = sitting->source;
+    Examination *examination = sitting->examination;
+
+    Recording recording = {.pcm = &source->pcm, .rate = source->rate};
+    if (!pp_measure_loudness(sitting->loaded.kernels, &source->pcm, 1, source->rate, &workspace->scratch,
+                             &recording.loudness, sitting->error))
+        return false;
+    if (!pp_auto_rate(recipe, workspace, &recording, &examination->lower_rate, sitting->error))
+        return false;
+
+    examination->tag = (Tag){.peak = peak, .level = sqrt(recording.loudness.loudest), .rate = source->rate};
+    sitting->loaded.rate_divisor = source->rate / examination->lower_rate;
+    return true;
 }
 
 static bool examine_audio(Sitting *sitting, Workspace *workspace)
 {
     Examination *examination = sitting->examination;
-    const Recording *recording = &sitting->recording;
+    const Loaded *loaded = &sitting->loaded;
 
-    const Clipping clipping = pp_find_clipping(recording->kernels, recording->pcm, recording->bits);
+    const Clipping clipping = pp_find_clipping(loaded->kernels, loaded->pcm, loaded->bits);
     report_clipping(sitting, clipping);
 
     if (examination->mentions.count == 0)
@@ -243,7 +258,7 @@ static bool decode_and_examine(const Recipe *recipe, Workspace *workspace, Bytes
         .source = source,
         .file = file,
         .timeline = {markers, source->pcm.frames, source->rate},
-        .recording = {recipe->converter->kernels, &source->pcm, source->bits, 1},
+        .loaded = {recipe->converter->kernels, &source->pcm, source->bits, 1},
         .error = error,
     };
     examination->is_converted = source->tag.data != NULL;

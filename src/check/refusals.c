@@ -3,24 +3,24 @@
 #include "check/refusals.h"
 
 #include "audio/markers.h"
+#include "audio/wave_format.h"
 
 enum { MOST_CHANNELS = 2 };
-enum { FORMAT_SIZE = 16, FORMAT_BITS_AT = 14, TAG_PCM = 1, TAG_FLOAT = 3, TAG_EXTENSIBLE = 0xFFFE };
 enum { SMPL_HEADER_SIZE = 36, CUE_HEADER_SIZE = 4, MARKER_SIZE = 24 };
 
 /* Every function below that returns a text returns what GrandOrgue refuses, or NULL if it refuses nothing. */
 
 static const char *refused_format(Bytes format)
 {
-    if (format.size < FORMAT_SIZE)
+    if (format.size < FORMAT_PLAIN_SIZE)
         return "a format chunk that is too short";
 
-    const unsigned tag = le16(format.data), bits = le16(format.data + FORMAT_BITS_AT);
-    if (tag == TAG_EXTENSIBLE)
+    const unsigned tag = le16(format.data + FORMAT_TAG_AT), bits = le16(format.data + FORMAT_BITS_AT);
+    if (tag == WAVE_EXTENSIBLE)
         return "a WAV with an extensible header (WAVE_FORMAT_EXTENSIBLE)";
-    if (tag != TAG_PCM && tag != TAG_FLOAT)
+    if (tag != WAVE_PCM && tag != WAVE_FLOAT)
         return "a WAV of A-law, mu-law or other compressed samples";
-    if (tag == TAG_FLOAT)
+    if (tag == WAVE_FLOAT)
         return bits == 32 ? NULL : "floating-point samples of other than 32 bits";
     if (bits % 8 != 0)
         return "a depth, such as 12 or 20 bits, that is not a multiple of 8";

@@ -57,19 +57,19 @@ static void to_integers(const float *samples, size_t count, float full_scale, in
 }
 
 /* Of `channel`, and of the next if there is one. */
-static uint64_t compressed_pair(const Recording *recording, unsigned channel, Stretch stretch)
+static uint64_t compressed_pair(const Loaded *loaded, unsigned channel, Stretch stretch)
 {
-    const bool is_deep = recording->bits > 16;
+    const bool is_deep = loaded->bits > 16;
     const Code code = is_deep ? code_for_24_bits : code_for_16_bits;
     const float full_scale = is_deep ? 0x1p23f : 0x1p15f;
-    const unsigned sides = MIN(recording->pcm->channels - channel, 2);
+    const unsigned sides = MIN(loaded->pcm->channels - channel, 2);
 
     float samples[2][BLOCK];
     int32_t values[2][2 + BLOCK] = {{0}};
     uint64_t bytes = 0;
     for (size_t done = 0; done < stretch.count; done += BLOCK) {
         const size_t count = MIN(stretch.count - done, BLOCK);
-        recording->kernels->unpack(recording->pcm, channel, stretch.first + done, count, samples[0],
+        loaded->kernels->unpack(loaded->pcm, channel, stretch.first + done, count, samples[0],
                                    sides == 2 ? samples[1] : NULL);
 
         for (unsigned side = 0; side < sides; side++) {
@@ -82,11 +82,11 @@ static uint64_t compressed_pair(const Recording *recording, unsigned channel, St
     return bytes;
 }
 
-static uint64_t compressed_bytes(const Recording *recording, Stretch stretch)
+static uint64_t compressed_bytes(const Loaded *loaded, Stretch stretch)
 {
     uint64_t bytes = 0;
-    for (unsigned channel = 0; channel < recording->pcm->channels; channel += 2)
-        bytes += compressed_pair(recording, channel, stretch);
+    for (unsigned channel = 0; channel < loaded->pcm->channels; channel += 2)
+        bytes += compressed_pair(loaded, channel, stretch);
     return bytes;
 }
 
@@ -144,20 +144,20 @@ static pipeprep_bytes total_bytes(const Section *section, unsigned width, uint64
     return (pipeprep_bytes){plain + rest, MIN(compressed, plain) + rest};
 }
 
-static Section measure(const Recording *recording, Stretch stretch, uint64_t spare_frames, uint64_t record_bytes)
+static Section measure(const Loaded *loaded, Stretch stretch, uint64_t spare_frames, uint64_t record_bytes)
 {
-    const Pcm *pcm = recording->pcm;
+    const Pcm *pcm = loaded->pcm;
     Section section = {
         .samples = (uint64_t)stretch.count * pcm->channels,
         .spare_samples = spare_frames * pcm->channels,
         .record_bytes = record_bytes,
         .at_own_rate = probe_misses(pcm, stretch, 1),
-        .at_lower_rate = probe_misses(pcm, stretch, recording->rate_divisor),
-        .rate_divisor = recording->rate_divisor,
+        .at_lower_rate = probe_misses(pcm, stretch, loaded->rate_divisor),
+        .rate_divisor = loaded->rate_divisor,
     };
 
-    const unsigned width = width_for(recording->bits);
-    section.as_is = total_bytes(&section, width, section.samples, compressed_bytes(recording, stretch));
+    const unsigned width = width_for(loaded->bits);
+    section.as_is = total_bytes(&section, width, section.samples, compressed_bytes(loaded, stretch));
     return section;
 }
 
@@ -170,18 +170,18 @@ static size_t spare_frames_for(pipeprep_loop loop, size_t fade)
     return READ_AHEAD + MAX(SHORT_LOOP / length, 1) * SHORT_LOOP;
 }
 
-Section pp_measure_attack(const Recording *recording, const Playback *playback)
+Section pp_measure_attack(const Loaded *loaded, const Playback *playback)
 {
     const Loops *loops = &playback->loops;
     uint64_t spare_frames = loops->count == 0 ? 2 * READ_AHEAD : 0;
     for (size_t i = 0; i < loops->count; i++)
         spare_frames += spare_frames_for(loops->items[i], playback->fade);
-    return measure(recording, playback->attack, spare_frames, ATTACK_RECORD + LOOP_RECORD * loops->count);
+    return measure(loaded, playback->attack, spare_frames, ATTACK_RECORD + LOOP_RECORD * loops->count);
 }
 
-Section pp_measure_release(const Recording *recording, const Playback *playback)
+Section pp_measure_release(const Loaded *loaded, const Playback *playback)
 {
-    return measure(recording, playback->release, 2 * (uint64_t)READ_AHEAD, RELEASE_RECORD);
+    return measure(loaded, playback->release, 2 * (uint64_t)READ_AHEAD, RELEASE_RECORD);
 }
 
 /* The player's filter and the dither are left out. The first changes the misses by well under 1 dB, and the second

@@ -32,11 +32,11 @@ typedef struct {
     const Pcm *pcm;
     unsigned bits;         /* as stored */
     unsigned rate_divisor; /* that --rate auto would choose */
-} Recording;
+} Loaded;
 
 /* The stretch that each measures must have frames. */
-Section pp_measure_attack(const Recording *recording, const Playback *playback);
-Section pp_measure_release(const Recording *recording, const Playback *playback);
+Section pp_measure_attack(const Loaded *loaded, const Playback *playback);
+Section pp_measure_release(const Loaded *loaded, const Playback *playback);
 
 /* An estimate for the section at 16 bits, where stored = audio * 32768 / scale. */
 pipeprep_bytes pp_converted_bytes(const Section *section, double scale, bool at_lower_rate);

@@ -7,17 +7,22 @@ static const File *file_at(const Survey *survey, size_t index)
     return &survey->plan->files.items[index];
 }
 
+/* On any system, since a definition travels between them. */
+static bool is_absolute(const char *path)
+{
+    return path[0] == '/' || pp_path_starts_with_drive(path);
+}
+
 /* For a reference that leads nowhere, and so has no file in the plan. */
 static const char *path_as_written(Survey *survey, const File *definition, const Reference *reference)
 {
     Buffer path = {0};
-    if (!is_absolute(reference->path))
+    if (is_absolute(reference->path)) {
+        pp_append_text(&path, reference->path);
+    } else {
         pp_append(&path, pp_path_folder(definition->source));
-    pp_path_push(&path, bytes_of(reference->path));
-
-    for (size_t i = 0; i < path.size; i++)
-        if (path.data[i] == '\\')
-            path.data[i] = '/';
+        pp_path_follow(&path, reference->path);
+    }
     return pp_arena_adopt(&survey->arena, &path);
 }
 

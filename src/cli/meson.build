@@ -2,6 +2,7 @@
 program = executable(
   'pipeprep',
   'arguments.c',
+  'check.c',
   'convert.c',
   'filter.c',
   'info.c',

@@ -31,8 +31,8 @@ static const Option options[] = {
     {OPTION_SCALE_BY, "scale-by", "file|folder", IN(CONVERT), "normalise each file alone, or a folder's together"},
     {OPTION_SEED, "seed", "N", IN(CONVERT), "choose other dither noise; 0 by default"},
     {OPTION_BASE, "base", "DIR", IN(CONVERT) | IN(VERIFY), "lay the outputs out as the sources lie below DIR"},
-    {OPTION_FILES_FROM, "files-from", "FILE", IN(CONVERT) | IN(INFO), "read the inputs' paths from FILE; - for stdin"},
-    {'0', "null", NULL, IN(CONVERT) | IN(INFO), "each path in a list ends with NUL"},
+    {OPTION_FILES_FROM, "files-from", "FILE", IN(CONVERT) | IN(CHECK) | IN(INFO), "read the inputs' paths from FILE; - for stdin"},
+    {'0', "null", NULL, IN(CONVERT) | IN(CHECK) | IN(INFO), "each path in a list ends with NUL"},
     {OPTION_SYNC, "sync", NULL, IN(CONVERT), "wait until the outputs are safely on the disk"},
     {OPTION_MANIFEST, "manifest", "FILE", IN(CONVERT), "write a line of JSON for each sample; - for stdout"},
     {OPTION_DEPFILE, "depfile", "FILE", IN(CONVERT), "write dependencies for make or ninja"},
@@ -40,11 +40,11 @@ static const Option options[] = {
     {OPTION_SHARD, "shard", "K/N", IN(CONVERT), "convert part K of N, to share the work out"},
     {OPTION_FILTER_RATE, "rate", "HZ", IN(FILTER), "the sample rate; 48000 by default"},
     {OPTION_PLOT, "plot", "FILE.svg", IN(FILTER), "also draw the player, the filter and both together"},
-    {OPTION_JSON, "json", NULL, IN(INFO) | IN(VERIFY), "print lines of JSON, for other programs to read"},
+    {OPTION_JSON, "json", NULL, IN(CHECK) | IN(INFO) | IN(VERIFY), "print lines of JSON, for other programs to read"},
     {OPTION_SEMITONES, "semitones", "N", IN(RENDER), "shift the pitch, from -48 to 48; 0 by default"},
     {OPTION_HOLD, "hold", "SECONDS", IN(RENDER), "how long the key is down; 3 by default"},
-    {'j', "jobs", "N", IN(CONVERT) | IN(INFO) | IN(VERIFY), "files to work on at once; one for each CPU by default"},
-    {OPTION_CPU, "cpu", "LEVEL", IN(CONVERT) | IN(FILTER) | IN(VERIFY),
+    {'j', "jobs", "N", IN(CONVERT) | IN(CHECK) | IN(INFO) | IN(VERIFY), "files to work on at once; one for each CPU by default"},
+    {OPTION_CPU, "cpu", "LEVEL", IN(CONVERT) | IN(CHECK) | IN(FILTER) | IN(VERIFY),
      "the newest instructions to use: scalar, baseline,\n"
      "neon, avx2 or avx512"},
     {'q', "quiet", NULL, IN_ALL, "print only errors and data"},
@@ -63,6 +63,10 @@ static const struct {
                  "the original, which is never changed. An INPUT is a .organ, .orgue or .sfz\n"
                  "instrument, a folder or a sample. With no INPUT, or with -, the paths are\n"
                  "read from stdin."},
+    [CHECK] = {"check", "[OPTION]... [INPUT]...",
+               "Say what would stop an organ from loading or spoil its sound, and how much\n"
+               "memory it needs in GrandOrgue. It takes what convert takes, and also what\n"
+               "convert has written. It changes nothing."},
     [FILTER] = {"filter", "[OPTION]...", "Print the taps of the filter that convert would use, one on each line."},
     [INFO] = {"info", "[OPTION]... INPUT...", "Show the format, peak, pitch, loops, cues and scale of samples."},
     [VERIFY] = {"verify", "[OPTION]... DIR|PACKAGE",
@@ -73,7 +77,9 @@ static const struct {
 
 static const char introduction[] = "pipeprep prepares pipe-organ sample sets for playback.\n"
                                    "\n"
-                                   "To make a copy of an organ that needs less memory:\n"
+                                   "To see what is wrong with an organ, and how much memory it needs:\n"
+ "  pipeprep check Church.organ\n"
+ "To make a copy of it that needs less memory:\n"
                                    "  pipeprep convert --snr 70 --rate auto -o Small Church.organ\n"
                                    "\n";
 
@@ -159,7 +165,8 @@ void print_help(FILE *stream, Command command)
         if (option->commands == IN_ALL)
             print_option(stream, option);
 
-    fputs("\nExit status: 0 all is well, 1 some file failed, 2 bad usage or set-up.\n"
+    fputs("\nExit status: 0 all is well, 1 a file failed or check found an error,\n"
+"2 bad usage or set-up. "
           "The manual, pipeprep(1), has more.\n",
           stream);
 }

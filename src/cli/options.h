@@ -6,9 +6,9 @@
 #include <stddef.h>
 #include <stdio.h>
 
-typedef enum { CONVERT, FILTER, INFO, VERIFY, RENDER, COMMAND_COUNT } Command;
+typedef enum { CONVERT, CHECK, FILTER, INFO, VERIFY, RENDER, COMMAND_COUNT } Command;
 
-#define COMMAND_NAMES "convert, filter, info, verify and render"
+#define COMMAND_NAMES "convert, check, filter, info, verify and render"
 
 /* An option that has a letter uses that letter as its id. The ids of the others lie above every letter. */
 enum {
