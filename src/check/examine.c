@@ -5,7 +5,6 @@
 #include "check/jump.h"
 #include "check/refusals.h"
 #include "sample/auto_rate.h"
-#include "sample/sections.h"
 
 #include <math.h>
 
@@ -40,9 +39,9 @@ static Subject whole_file(Examination *examination)
 }
 
 /* The stretch is silent if GrandOrgue would take it for a placeholder, which no one will miss or hear click. */
-static bool is_silent(const Sitting *sitting, size_t first, size_t count)
+static bool is_silent(const Sitting *sitting, Stretch stretch)
 {
-    return pp_is_silent(sitting->loaded.kernels, sitting->source, first, count);
+    return pp_stays_within(sitting->loaded.kernels, sitting->loaded.pcm, stretch, pp_silence_limit(sitting->source));
 }
 
 static bool listen_to_loops(const Sitting *sitting, const Subject *subject, const Playback *playback)
@@ -54,7 +53,7 @@ static bool listen_to_loops(const Sitting *sitting, const Subject *subject, cons
 
         const pipeprep_loop loop = playback->loops.items[i];
         const double db = pp_jump_click_db(loaded->kernels, loaded->pcm, loop, playback->fade);
-        if (db == 0 || is_silent(sitting, loop.start, loop.end + 1 - loop.start))
+        if (db == 0 || is_silent(sitting, (Stretch){loop.start, (size_t)loop.end + 1}))
             continue;
 
         pipeprep_finding *finding = pp_find(subject, PIPEPREP_FINDING_CLICK,
@@ -79,7 +78,7 @@ static void check_sustains(const Sitting *sitting, const Subject *subject, const
         return;
     if (reference->loop_count > 0 || timeline->markers->loops.count > 0)
         return;
-    if (is_silent(sitting, 0, timeline->frames))
+    if (is_silent(sitting, (Stretch){0, timeline->frames}))
         return;
 
     pp_find(subject, PIPEPREP_FINDING_NO_LOOP, "it has no loop, so a held note stops after %.1f s",
@@ -98,9 +97,9 @@ static bool add_section(const Sitting *sitting, Section section, size_t *index)
 static bool measure_sections(const Sitting *sitting, const Playback *playback, Mention *mention)
 {
     const Loaded *loaded = &sitting->loaded;
-    if (playback->attack.count > 0 && !add_section(sitting, pp_measure_attack(loaded, playback), &mention->attack))
+    if (frames_in(playback->attack) > 0 && !add_section(sitting, pp_measure_attack(loaded, playback), &mention->attack))
         return false;
-    if (playback->release.count > 0)
+    if (frames_in(playback->release) > 0)
         return add_section(sitting, pp_measure_release(loaded, playback), &mention->release);
     return true;
 }
@@ -211,13 +210,13 @@ static bool is_played_by_organ(const Examination *examination)
 }
 
 /* Measures what a conversion would choose its scale and its rate by. */
-static bool foresee_conversion(Sitting *sitting, Workspace *workspace, double peak)
+static bool foresee_from(Sitting *sitting, Workspace *workspace, const Sections *played, double peak)
 {
     const Recipe *recipe = sitting->recipe;
     const Source *source = sitting->source;
     Examination *examination = sitting->examination;
 
-    Recording recording = {.pcm = &source->pcm, .rate = source->rate};
+    Recording recording = {.pcm = &source->pcm, .rate = source->rate, .loops = &played->loops};
     if (!pp_measure_loudness(sitting->loaded.kernels, &source->pcm, 1, source->rate, &workspace->scratch,
                              &recording.loudness, sitting->error))
         return false;
@@ -225,8 +224,21 @@ static bool foresee_conversion(Sitting *sitting, Workspace *workspace, double pe
         return false;
 
     examination->tag = (Tag){.peak = peak, .level = sqrt(recording.loudness.loudest), .rate = source->rate};
+    if (played->is_placeholder)
+        examination->tag.flags = TAG_PLACEHOLDER;
+
     sitting->loaded.rate_divisor = source->rate / examination->lower_rate;
     return true;
+}
+
+static bool foresee_conversion(Sitting *sitting, Workspace *workspace, double peak)
+{
+    Sections played = {0};
+    bool ok = pp_find_sections(sitting->loaded.kernels, sitting->source, sitting->recipe->usage, &played, sitting->error);
+    if (ok)
+        ok = foresee_from(sitting, workspace, &played, peak);
+    pp_sections_free(&played);
+    return ok;
 }
 
 static bool examine_audio(Sitting *sitting, Workspace *workspace)

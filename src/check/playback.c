@@ -112,7 +112,7 @@ static Stretch attack_stretch(const Subject *subject, const Timeline *timeline, 
     size_t last = 0;
     for (size_t i = 0; i < loops->count; i++)
         last = MAX(last, loops->items[i].end);
-    return (Stretch){start, last + 1 - start};
+    return (Stretch){start, last + 1};
 }
 
 static uint32_t last_cue(const Markers *markers)
@@ -140,14 +140,14 @@ static Stretch release_stretch(const Subject *subject, const Timeline *timeline,
         return (Stretch){0};
     }
     if (end == NO_FRAME)
-        return (Stretch){first, frames - first};
+        return (Stretch){first, frames};
 
     if (first >= end) {
         pp_find(subject, PIPEPREP_FINDING_RELEASE, "the release starts at frame %zu, which is not before ReleaseEnd, %u",
                 first, end);
         return (Stretch){0};
     }
-    return (Stretch){first, end - first};
+    return (Stretch){first, end};
 }
 
 /* The definition's own loops and CuePoint do not count here. */

@@ -5,6 +5,7 @@
 
 #include "check/findings.h"
 #include "instrument/definition.h"
+#include "sample/sections.h"
 
 /* An audio file, as far as positions go. */
 typedef struct {
@@ -12,10 +13,6 @@ typedef struct {
     size_t frames;
     uint32_t rate;
 } Timeline;
-
-typedef struct {
-    size_t first, count; /* frames */
-} Stretch;
 
 /* It starts zeroed. Free `loops.items` afterwards, even after a failure. */
 typedef struct {
@@ -25,6 +22,11 @@ typedef struct {
     /* What GrandOrgue keeps in memory. One that it does not load has no frames. */
     Stretch attack, release;
 } Playback;
+
+static inline size_t frames_in(Stretch stretch)
+{
+    return stretch.end - stretch.first;
+}
 
 /* These add findings for what the player refuses, and leave that out of `playback`. They fail only for want of memory.
  * `reference` is one of `definition`'s. */

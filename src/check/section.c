@@ -67,8 +67,8 @@ static uint64_t compressed_pair(const Loaded *loaded, unsigned channel, Stretch 
     float samples[2][BLOCK];
     int32_t values[2][2 + BLOCK] = {{0}};
     uint64_t bytes = 0;
-    for (size_t done = 0; done < stretch.count; done += BLOCK) {
-        const size_t count = MIN(stretch.count - done, BLOCK);
+    for (size_t done = 0; done < frames_in(stretch); done += BLOCK) {
+        const size_t count = MIN(frames_in(stretch) - done, BLOCK);
         loaded->kernels->unpack(loaded->pcm, channel, stretch.first + done, count, samples[0],
                                    sides == 2 ? samples[1] : NULL);
 
@@ -106,12 +106,12 @@ static double bin_position(double miss)
 static Misses probe_misses(const Pcm *pcm, Stretch stretch, size_t step)
 {
     Misses misses = {{0}};
-    if (stretch.count <= 2 * step) {
+    if (frames_in(stretch) <= 2 * step) {
         misses.bins[0] = PROBES;
         return misses;
     }
 
-    const size_t frames = stretch.count - 2 * step, apart = step * pcm->channels;
+    const size_t frames = frames_in(stretch) - 2 * step, apart = step * pcm->channels;
     for (uint32_t probe = 0; probe < PROBES; probe++) {
         /* One probe to each equal part, placed within it by the golden ratio so as not to keep step with the pitch. */
         const double place = probe + (uint32_t)(probe * 0x9E3779B9u) * 0x1p-32;
@@ -148,7 +148,7 @@ static Section measure(const Loaded *loaded, Stretch stretch, uint64_t spare_fra
 {
     const Pcm *pcm = loaded->pcm;
     Section section = {
-        .samples = (uint64_t)stretch.count * pcm->channels,
+        .samples = (uint64_t)frames_in(stretch) * pcm->channels,
         .spare_samples = spare_frames * pcm->channels,
         .record_bytes = record_bytes,
         .at_own_rate = probe_misses(pcm, stretch, 1),

@@ -76,9 +76,9 @@ TEST(an_attack_loads_to_its_last_loop_end_and_its_release_from_the_cue)
     assert_int_equal(outcome.kind, NOTHING);
     assert_int_equal(outcome.loop_count, 2);
     assert_int_equal(outcome.attack.first, 1000);
-    assert_int_equal(outcome.attack.count, 15000);
+    assert_int_equal(frames_in(outcome.attack), 15000);
     assert_int_equal(outcome.release.first, 17000);
-    assert_int_equal(outcome.release.count, 3000);
+    assert_int_equal(frames_in(outcome.release), 3000);
 }
 
 TEST(the_definition_replaces_the_loops_and_the_cue)
@@ -90,9 +90,9 @@ TEST(the_definition_replaces_the_loops_and_the_cue)
     given.reference.end = 12500;
 
     const Outcome outcome = play(given);
-    assert_int_equal(outcome.attack.count, 9000);
+    assert_int_equal(frames_in(outcome.attack), 9000);
     assert_int_equal(outcome.release.first, 12000);
-    assert_int_equal(outcome.release.count, 500);
+    assert_int_equal(frames_in(outcome.release), 500);
 }
 
 TEST(a_percussive_pipe_loads_its_whole_file_and_no_release)
@@ -102,8 +102,8 @@ TEST(a_percussive_pipe_loads_its_whole_file_and_no_release)
 
     const Outcome outcome = play(given);
     assert_int_equal(outcome.loop_count, 0);
-    assert_int_equal(outcome.attack.count, FRAMES);
-    assert_int_equal(outcome.release.count, 0);
+    assert_int_equal(frames_in(outcome.attack), FRAMES);
+    assert_int_equal(frames_in(outcome.release), 0);
 }
 
 TEST(a_cue_that_is_never_used_may_lie_anywhere)
@@ -124,7 +124,7 @@ TEST(a_release_must_hold_a_frame)
 {
     Case given = with_role(ROLE_RELEASE);
     given.cue = FRAMES - 1;
-    assert_int_equal(play(given).release.count, 1);
+    assert_int_equal(frames_in(play(given).release), 1);
 
     given.cue = FRAMES;
     assert_int_equal(play(given).kind, PIPEPREP_FINDING_RELEASE);

@@ -47,7 +47,7 @@ static uint64_t counted_bytes(size_t first, size_t step, double gain, unsigned b
 static Section release_from(const Kernels *kernels, const Pcm *pcm, unsigned bits, size_t first)
 {
     const Loaded loaded = {kernels, pcm, bits, 2};
-    const Playback playback = {.release = {first, FRAMES - first}};
+    const Playback playback = {.release = {first, FRAMES}};
     return pp_measure_release(&loaded, &playback);
 }
 
