@@ -12,10 +12,11 @@ typedef struct {
     size_t attack, release; /* what it loads, in the examination's `sections`; or NOT_FOUND */
 } Mention;
 
-/* It starts zeroed but for `path` and `mentions`. A loose file has no mentions. */
+/* It starts zeroed but for its first three fields. A loose file has no mentions. */
 typedef struct {
     const char *path;
     LIST(Mention *) mentions;
+    bool is_wanted; /* it is to be read and examined */
 
     Findings findings;
     bool is_read;      /* all that follows is known */

@@ -24,15 +24,15 @@ typedef struct {
 } Scales;
 
 typedef struct {
-    const Survey *survey;
+    const Audit *audit;
     const Scales *scales; /* for each file */
     Arena *arena;
 } Adding;
 
 /* The tag that the file's output would have. False for a file that no organ plays, or that could not be read. */
-static bool foreseen_tag(const Survey *survey, size_t file, Conversion conversion, Tag *tag)
+static bool foreseen_tag(const Audit *audit, size_t file, Conversion conversion, Tag *tag)
 {
-    const Examination *examination = &survey->examinations[file];
+    const Examination *examination = &audit->examinations[file];
     *tag = examination->tag;
     if (conversion.has_auto_rate)
         tag->rate = examination->lower_rate;
@@ -40,16 +40,16 @@ static bool foreseen_tag(const Survey *survey, size_t file, Conversion conversio
 }
 
 /* In the way that convert does. */
-static ScaleGroup gather_group(const Survey *survey, const Group *group, Conversion conversion)
+static ScaleGroup gather_group(const Audit *audit, const Group *group, Conversion conversion)
 {
-    const Plan *plan = survey->plan;
+    const Plan *plan = audit->plan;
     const Groups *groups = &plan->groups;
     ScaleGroup gathered = {0};
     Tag tag;
 
     for (size_t i = 0; i < group->count; i++) {
         const size_t file = groups->members[group->first + i];
-        if (foreseen_tag(survey, file, conversion, &tag))
+        if (foreseen_tag(audit, file, conversion, &tag))
             pp_group_add_file(&gathered, &tag, plan->files.items[file].use->least_scale);
     }
 
@@ -57,21 +57,21 @@ static ScaleGroup gather_group(const Survey *survey, const Group *group, Convers
         const Pipe *pipe = &groups->pipes[group->first_pipe + i];
         PipeLevel level = {0};
         for (size_t k = 0; k < pipe->count; k++)
-            if (foreseen_tag(survey, groups->pipe_files[pipe->first + k], conversion, &tag))
+            if (foreseen_tag(audit, groups->pipe_files[pipe->first + k], conversion, &tag))
                 pp_pipe_add_file(&level, &tag);
         pp_group_add_pipe(&gathered, &level, conversion.snr_db);
     }
     return gathered;
 }
 
-static void choose_scales(const Survey *survey, const Group *group, Scales *scales)
+static void choose_scales(const Audit *audit, const Group *group, Scales *scales)
 {
     for (size_t which = 0; which < CONVERSION_COUNT; which++) {
-        const ScaleGroup gathered = gather_group(survey, group, conversions[which]);
+        const ScaleGroup gathered = gather_group(audit, group, conversions[which]);
         for (size_t i = 0; i < group->count; i++) {
-            const size_t file = survey->plan->groups.members[group->first + i];
+            const size_t file = audit->plan->groups.members[group->first + i];
             Tag tag;
-            if (foreseen_tag(survey, file, conversions[which], &tag))
+            if (foreseen_tag(audit, file, conversions[which], &tag))
                 scales[file].of[which] = pp_normalise(&gathered, &tag);
         }
     }
@@ -105,7 +105,7 @@ static void add_section(pipeprep_memory *rank, const Section *section, const Sca
 /* Each mention loads a copy of its own, even of a file that is already loaded. */
 static void add_mention(const Adding *adding, pipeprep_memory *rank, const Mention *mention, size_t file)
 {
-    const Examination *examination = file == NOT_FOUND ? NULL : &adding->survey->examinations[file];
+    const Examination *examination = file == NOT_FOUND ? NULL : &adding->audit->examinations[file];
     if (!examination || !examination->is_read) {
         rank->uncounted++;
         return;
@@ -143,7 +143,7 @@ static pipeprep_memory *rank_of(const Voice *voice, Ranks *ranks, Arena *arena)
 
 static bool add_up_ranks(const Adding *adding, size_t instrument_index, Ranks *ranks, Error *error)
 {
-    const Instrument *instrument = &adding->survey->plan->instruments.items[instrument_index];
+    const Instrument *instrument = &adding->audit->plan->instruments.items[instrument_index];
     const Definition *definition = &instrument->definition;
     ranks->items = pp_arena_take(adding->arena, definition->voices.count * sizeof(pipeprep_memory *));
     if (!ranks->items)
@@ -157,7 +157,7 @@ static bool add_up_ranks(const Adding *adding, size_t instrument_index, Ranks *r
         pipeprep_memory *rank = rank_of(&definition->voices.items[reference->voice], ranks, adding->arena);
         if (!rank)
             return FAIL_MEMORY(error);
-        add_mention(adding, rank, &adding->survey->mentions[instrument_index][i], instrument->targets[i]);
+        add_mention(adding, rank, &adding->audit->mentions[instrument_index][i], instrument->targets[i]);
     }
     return true;
 }
@@ -190,7 +190,7 @@ static bool add_up_organ(const Adding *adding, size_t instrument_index, const ch
 
 static bool add_up_organs(const Adding *adding, pipeprep_report *report, Error *error)
 {
-    const Plan *plan = adding->survey->plan;
+    const Plan *plan = adding->audit->plan;
     const pipeprep_memory **organs = pp_arena_take(adding->arena, plan->instruments.count * sizeof(pipeprep_memory *));
     if (!organs)
         return FAIL_MEMORY(error);
@@ -198,7 +198,7 @@ static bool add_up_organs(const Adding *adding, pipeprep_report *report, Error *
 
     for (size_t i = 0; i < plan->instruments.count; i++) {
         const char *path = plan->files.items[plan->instruments.items[i].item].source;
-        if (!adding->survey->mentions[i] || pp_player_of_definition(path) != PLAYER_GRANDORGUE)
+        if (!adding->audit->mentions[i] || pp_player_of_definition(path) != PLAYER_GRANDORGUE)
             continue;
 
         pipeprep_memory *organ = pp_arena_take(adding->arena, sizeof *organ);
@@ -211,17 +211,17 @@ static bool add_up_organs(const Adding *adding, pipeprep_report *report, Error *
     return true;
 }
 
-bool pp_add_up_memory(const Survey *survey, Arena *arena, pipeprep_report *report, Error *error)
+bool pp_add_up_memory(const Audit *audit, Arena *arena, pipeprep_report *report, Error *error)
 {
-    const Plan *plan = survey->plan;
+    const Plan *plan = audit->plan;
     Scales *scales = calloc(plan->files.count + 1, sizeof *scales);
     if (!scales)
         return FAIL_MEMORY(error);
 
     for (size_t i = 0; i < plan->groups.list.count; i++)
-        choose_scales(survey, &plan->groups.list.items[i], scales);
+        choose_scales(audit, &plan->groups.list.items[i], scales);
 
-    const Adding adding = {survey, scales, arena};
+    const Adding adding = {audit, scales, arena};
     const bool ok = add_up_organs(&adding, report, error);
     free(scales);
     return ok;

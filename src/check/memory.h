@@ -2,9 +2,9 @@
 #ifndef PP_CHECK_MEMORY_H
 #define PP_CHECK_MEMORY_H
 
-#include "check/survey.h"
+#include "check/audit.h"
 
 /* Sets the report's `organs` and `organ_count`, once every file has been examined. They are kept in `arena`. */
-bool pp_add_up_memory(const Survey *survey, Arena *arena, pipeprep_report *report, Error *error);
+bool pp_add_up_memory(const Audit *audit, Arena *arena, pipeprep_report *report, Error *error);
 
 #endif

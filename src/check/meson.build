@@ -1,4 +1,5 @@
 sources += files(
+  'audit.c',
   'clipping.c',
   'examine.c',
   'findings.c',
@@ -9,5 +10,4 @@ sources += files(
   'refusals.c',
   'report.c',
   'section.c',
-  'survey.c',
 )

@@ -161,8 +161,11 @@ bool pp_play_in_organ(const Subject *subject, const Timeline *timeline, const De
 {
     /* A file's bad loop is an error even where the loop would not be played. */
     check_own_loops(subject, timeline);
+
+    const Subject at_loop = {subject->findings, subject->path, reference->loop_place};
+    const Subject at_release = {subject->findings, subject->path, reference->release_place};
     if (reference->role == ROLE_RELEASE) {
-        playback->release = release_stretch(subject, timeline, reference->cue, reference->end);
+        playback->release = release_stretch(&at_release, timeline, reference->cue, reference->end);
         return true;
     }
 
@@ -171,7 +174,7 @@ bool pp_play_in_organ(const Subject *subject, const Timeline *timeline, const De
     if (reference->loop_count > 0) {
         loops = definition->loops.items + reference->first_loop;
         count = reference->loop_count;
-        check_loops(subject, loops, count, timeline->frames, "the definition's");
+        check_loops(&at_loop, loops, count, timeline->frames, "the definition's");
     }
 
     const bool is_held = !definition->voices.items[reference->voice].is_percussive;
@@ -180,7 +183,7 @@ bool pp_play_in_organ(const Subject *subject, const Timeline *timeline, const De
 
     playback->attack = attack_stretch(subject, timeline, reference->start, &playback->loops);
     if (is_held && reference->loads_release && holds_a_release(timeline))
-        playback->release = release_stretch(subject, timeline, reference->cue, reference->end);
+        playback->release = release_stretch(&at_release, timeline, reference->cue, reference->end);
     return true;
 }
 

@@ -7,13 +7,13 @@ typedef struct {
     Arena arena;
 } Report;
 
-static bool collect_findings(Survey *survey, Error *error)
+static bool collect_findings(Audit *audit, Error *error)
 {
-    for (size_t i = 0; i < survey->plan->files.count; i++)
-        pp_findings_move(&survey->findings, &survey->examinations[i].findings);
+    for (size_t i = 0; i < audit->plan->files.count; i++)
+        pp_findings_move(&audit->findings, &audit->examinations[i].findings);
 
-    pp_findings_tidy(&survey->findings);
-    return findings_ok(&survey->findings, error);
+    pp_findings_tidy(&audit->findings);
+    return findings_ok(&audit->findings, error);
 }
 
 /* NULL when out of memory. */
@@ -55,34 +55,36 @@ static bool list_findings(const Findings *findings, Report *report, Error *error
     return true;
 }
 
-static void count_examined(const Survey *survey, pipeprep_report *report)
+static void count_examined(const Audit *audit, pipeprep_report *report)
 {
-    for (size_t i = 0; i < survey->plan->instruments.count; i++)
-        if (survey->mentions[i])
+    for (size_t i = 0; i < audit->plan->instruments.count; i++)
+        if (audit->mentions[i])
             report->definitions++;
 
-    report->samples = survey->to_examine.count;
-    for (size_t i = 0; i < survey->to_examine.count; i++)
-        report->loops += survey->examinations[survey->to_examine.items[i]].loops;
+    for (size_t i = 0; i < audit->plan->files.count; i++) {
+        if (audit->examinations[i].is_wanted)
+            report->samples++;
+        report->loops += audit->examinations[i].loops;
+    }
 }
 
-static bool fill_report(Survey *survey, Report *report, Error *error)
+static bool fill_report(Audit *audit, Report *report, Error *error)
 {
-    count_examined(survey, &report->shown);
-    if (!collect_findings(survey, error))
+    count_examined(audit, &report->shown);
+    if (!collect_findings(audit, error))
         return false;
-    if (!list_findings(&survey->findings, report, error))
+    if (!list_findings(&audit->findings, report, error))
         return false;
-    return pp_add_up_memory(survey, &report->arena, &report->shown, error);
+    return pp_add_up_memory(audit, &report->arena, &report->shown, error);
 }
 
-bool pp_make_report(Survey *survey, pipeprep_report **report, Error *error)
+bool pp_make_report(Audit *audit, pipeprep_report **report, Error *error)
 {
     Report *made = calloc(1, sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
 
-    if (!fill_report(survey, made, error)) {
+    if (!fill_report(audit, made, error)) {
         pipeprep_report_free(&made->shown);
         return false;
     }

@@ -2,9 +2,9 @@
 #ifndef PP_CHECK_REPORT_H
 #define PP_CHECK_REPORT_H
 
-#include "check/survey.h"
+#include "check/audit.h"
 
 /* Call this once every file has been examined. It takes the findings out of the examinations. */
-bool pp_make_report(Survey *survey, pipeprep_report **report, Error *error);
+bool pp_make_report(Audit *audit, pipeprep_report **report, Error *error);
 
 #endif

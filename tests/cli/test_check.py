@@ -69,10 +69,11 @@ def test_a_sound_set_has_no_findings_and_nothing_is_written():
 def test_a_fault_is_named_once_with_its_line(kind, severity, content, lines):
     if content:
         put("in/a.wav", content)
-    organ(f"Pipe001=a.wav {lines} Pipe002=a.wav")
+    organ(f"Pipe001=a.wav {lines} Pipe002=a.wav {lines.replace('Pipe001', 'Pipe002')}")
     [found] = findings("in", status=int(severity == "error"))
-    assert found.items() >= {"kind": kind, "severity": severity, "path": "in/a.wav", "definition": "in/t.organ",
-                             "line": 6}.items()
+    assert found.items() >= {"kind": kind, "severity": severity, "path": "in/a.wav", "definition": "in/t.organ"}.items()
+    is_in_last_line = severity == "error" and "End=" in lines
+    assert found["line"] == 6 + is_in_last_line * len(lines.split())
 
 
 @pytest.mark.parametrize("content, lines", [

@@ -1,10 +1,10 @@
-#include "check/survey.h"
+#include "check/audit.h"
 
 #include "base/path.h"
 
-static const File *file_at(const Survey *survey, size_t index)
+static const File *file_at(const Audit *audit, size_t index)
 {
-    return &survey->plan->files.items[index];
+    return &audit->plan->files.items[index];
 }
 
 /* On any system, since a definition travels between them. */
@@ -14,7 +14,7 @@ static bool is_absolute(const char *path)
 }
 
 /* For a reference that leads nowhere, and so has no file in the plan. */
-static const char *path_as_written(Survey *survey, const File *definition, const Reference *reference)
+static const char *path_as_written(Audit *audit, const File *definition, const Reference *reference)
 {
     Buffer path = {0};
     if (is_absolute(reference->path)) {
@@ -23,7 +23,7 @@ static const char *path_as_written(Survey *survey, const File *definition, const
         pp_append(&path, pp_path_folder(definition->source));
         pp_path_follow(&path, reference->path);
     }
-    return pp_arena_adopt(&survey->arena, &path);
+    return pp_arena_adopt(&audit->arena, &path);
 }
 
 static void check_spelling(const Subject *subject, const Reference *reference, const char *spelling_on_disk)
@@ -35,14 +35,14 @@ static void check_spelling(const Subject *subject, const Reference *reference, c
         pp_find(subject, PIPEPREP_FINDING_SPELLING, "its path is absolute, so it works only on this computer");
 }
 
-static bool check_name(Survey *survey, const Instrument *instrument, size_t index, Error *error)
+static bool check_name(Audit *audit, const Instrument *instrument, size_t index, Error *error)
 {
     const Reference *reference = &instrument->definition.references.items[index];
     const size_t target = instrument->targets[index];
-    const File *file = target == NOT_FOUND ? NULL : file_at(survey, target);
+    const File *file = target == NOT_FOUND ? NULL : file_at(audit, target);
 
-    Subject subject = {.findings = &survey->findings, .place = reference->place};
-    subject.path = file ? file->source : path_as_written(survey, file_at(survey, instrument->item), reference);
+    Subject subject = {.findings = &audit->findings, .place = reference->place};
+    subject.path = file ? file->source : path_as_written(audit, file_at(audit, instrument->item), reference);
     if (!subject.path)
         return FAIL_MEMORY(error);
 
@@ -54,32 +54,32 @@ static bool check_name(Survey *survey, const Instrument *instrument, size_t inde
     return true;
 }
 
-static bool add_mention(Survey *survey, size_t file, Mention *mention, Error *error)
+static bool add_mention(Audit *audit, size_t file, Mention *mention, Error *error)
 {
-    if (!PUSH(survey->examinations[file].mentions, mention))
+    if (!PUSH(audit->examinations[file].mentions, mention))
         return FAIL_MEMORY(error);
     return true;
 }
 
-static bool survey_references(Survey *survey, size_t instrument_index, Error *error)
+static bool audit_references(Audit *audit, size_t instrument_index, Error *error)
 {
-    const Instrument *instrument = &survey->plan->instruments.items[instrument_index];
+    const Instrument *instrument = &audit->plan->instruments.items[instrument_index];
     const Definition *definition = &instrument->definition;
-    Mention *mentions = pp_arena_take(&survey->arena, definition->references.count * sizeof *mentions);
+    Mention *mentions = pp_arena_take(&audit->arena, definition->references.count * sizeof *mentions);
     if (!mentions)
         return FAIL_MEMORY(error);
-    survey->mentions[instrument_index] = mentions;
+    audit->mentions[instrument_index] = mentions;
 
     for (size_t i = 0; i < definition->references.count; i++) {
         const Reference *reference = &definition->references.items[i];
         mentions[i] = (Mention){definition, reference, NOT_FOUND, NOT_FOUND};
-        if (reference->is_unread || reference->role == ROLE_DOCUMENT)
+        if (reference->is_unread || reference->is_document)
             continue;
-        if (!check_name(survey, instrument, i, error))
+        if (!check_name(audit, instrument, i, error))
             return false;
 
         const size_t target = instrument->targets[i];
-        if (is_loaded_sample(reference) && target != NOT_FOUND && !add_mention(survey, target, &mentions[i], error))
+        if (is_loaded_sample(reference) && target != NOT_FOUND && !add_mention(audit, target, &mentions[i], error))
             return false;
     }
     return true;
@@ -90,12 +90,12 @@ static const char *cause_of_failure(const File *file)
     return file->message ? file->message : "it cannot be read";
 }
 
-static void report_failed_definition(Survey *survey, const Instrument *instrument)
+static void report_failed_definition(Audit *audit, const Instrument *instrument)
 {
-    const File *file = file_at(survey, instrument->item);
+    const File *file = file_at(audit, instrument->item);
     const Definition *definition = &instrument->definition;
 
-    Subject subject = {.findings = &survey->findings, .path = file->source};
+    Subject subject = {.findings = &audit->findings, .path = file->source};
     if (definition->fault_place.file && !definition->fault_place.is_included)
         subject.place = (Place){.file = file->source, .line = definition->fault_place.line};
 
@@ -105,28 +105,28 @@ static void report_failed_definition(Survey *survey, const Instrument *instrumen
 }
 
 /* `is_done` has a flag for each file. This sets that of each instrument's definition. */
-static bool survey_instruments(Survey *survey, bool *is_done, Error *error)
+static bool audit_instruments(Audit *audit, bool *is_done, Error *error)
 {
-    for (size_t i = 0; i < survey->plan->instruments.count; i++) {
-        const Instrument *instrument = &survey->plan->instruments.items[i];
-        const File *file = file_at(survey, instrument->item);
+    for (size_t i = 0; i < audit->plan->instruments.count; i++) {
+        const Instrument *instrument = &audit->plan->instruments.items[i];
+        const File *file = file_at(audit, instrument->item);
         is_done[instrument->item] = true;
 
         if (file_has_failed(file))
-            report_failed_definition(survey, instrument);
-        else if (!file->is_settled && !survey_references(survey, i, error))
+            report_failed_definition(audit, instrument);
+        else if (!file->is_settled && !audit_references(audit, i, error))
             return false;
     }
     return true;
 }
 
 /* Adds the finding for a file that there is no use in reading, if it has one. */
-static bool is_worth_reading(Survey *survey, size_t index)
+static bool is_worth_reading(Audit *audit, size_t index)
 {
-    const File *file = file_at(survey, index);
-    const Subject subject = {.findings = &survey->findings, .path = file->source};
+    const File *file = file_at(audit, index);
+    const Subject subject = {.findings = &audit->findings, .path = file->source};
     const bool is_named = file->use != NULL;
-    Examination *examination = &survey->examinations[index];
+    Examination *examination = &audit->examinations[index];
 
     if (file->is_unnamed_audio) {
         pp_find(&subject, PIPEPREP_FINDING_UNUSED, "no definition names it");
@@ -142,36 +142,34 @@ static bool is_worth_reading(Survey *survey, size_t index)
         pp_examination_fail(examination, cause_of_failure(file));
         return false;
     }
-    return file->kind == PIPEPREP_KIND_SAMPLE && (is_named || !file->is_settled);
+    return file_is_due(file, PIPEPREP_KIND_SAMPLE);
 }
 
-bool pp_survey_begin(Survey *survey, const Plan *plan, Error *error)
+bool pp_audit_begin(Audit *audit, const Plan *plan, Error *error)
 {
-    *survey = (Survey){.plan = plan};
-    survey->examinations = pp_arena_take(&survey->arena, plan->files.count * sizeof(Examination));
-    survey->mentions = pp_arena_take(&survey->arena, plan->instruments.count * sizeof(Mention *));
-    bool *is_done = pp_arena_take(&survey->arena, plan->files.count * sizeof(bool));
-    if (!survey->examinations || !survey->mentions || !is_done)
+    *audit = (Audit){.plan = plan};
+    audit->examinations = pp_arena_take(&audit->arena, plan->files.count * sizeof(Examination));
+    audit->mentions = pp_arena_take(&audit->arena, plan->instruments.count * sizeof(Mention *));
+    bool *is_done = pp_arena_take(&audit->arena, plan->files.count * sizeof(bool));
+    if (!audit->examinations || !audit->mentions || !is_done)
         return FAIL_MEMORY(error);
 
-    if (!survey_instruments(survey, is_done, error))
+    if (!audit_instruments(audit, is_done, error))
         return false;
 
     for (size_t i = 0; i < plan->files.count; i++) {
-        survey->examinations[i].path = file_at(survey, i)->source;
-        if (is_done[i] || !is_worth_reading(survey, i))
-            continue;
-        if (!PUSH(survey->to_examine, i))
-            return FAIL_MEMORY(error);
+        Examination *examination = &audit->examinations[i];
+        examination->path = file_at(audit, i)->source;
+        if (!is_done[i])
+            examination->is_wanted = is_worth_reading(audit, i);
     }
-    return findings_ok(&survey->findings, error);
+    return findings_ok(&audit->findings, error);
 }
 
-void pp_survey_free(Survey *survey)
+void pp_audit_free(Audit *audit)
 {
-    for (size_t i = 0; survey->examinations && i < survey->plan->files.count; i++)
-        pp_examination_free(&survey->examinations[i]);
-    pp_findings_free(&survey->findings);
-    free(survey->to_examine.items);
-    pp_arena_free(&survey->arena);
+    for (size_t i = 0; audit->examinations && i < audit->plan->files.count; i++)
+        pp_examination_free(&audit->examinations[i]);
+    pp_findings_free(&audit->findings);
+    pp_arena_free(&audit->arena);
 }

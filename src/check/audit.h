@@ -9,15 +9,14 @@
 typedef struct {
     const Plan *plan;
     Findings findings;         /* those that need no audio */
-    Indices to_examine;        /* files, in the plan's order */
     Examination *examinations; /* for each file of the plan */
     Mention **mentions;        /* for each instrument, one for each of its references; NULL if it was not understood */
     Arena arena;
-} Survey;
+} Audit;
 
-/* Free the survey even if this fails. */
-bool pp_survey_begin(Survey *survey, const Plan *plan, Error *error);
-void pp_survey_free(Survey *survey);
+/* Free the audit even if this fails. */
+bool pp_audit_begin(Audit *audit, const Plan *plan, Error *error);
+void pp_audit_free(Audit *audit);
 
 /* Whether the player loads the file that this names, and plays it as a pipe or a region. */
 static inline bool is_loaded_sample(const Reference *reference)
