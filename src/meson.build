@@ -36,6 +36,7 @@ subdir('files')
 subdir('plan')
 subdir('store')
 subdir('run')
+subdir('check')
 subdir('job')
 
 # The program and the tests link this, whichever kinds of library are installed.

@@ -8,6 +8,7 @@
 
 #include <pipeprep/batch.h>
 #include <pipeprep/butterworth.h>
+#include <pipeprep/check.h>
 #include <pipeprep/common.h>
 #include <pipeprep/converter.h>
 #include <pipeprep/sample.h>

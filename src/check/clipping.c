@@ -26,7 +26,8 @@ static float peak_of(const Kernels *kernels, const Pcm *pcm)
     return peak;
 }
 
-/* The run is of the frames from `first` up to, but not including, `end`. `side` is 1 at the top and -1 at the bottom. */
+/* The run is of the frames from `first` up to, but not including, `end`. `side` is 1 at the top and -1 at the bottom.
+ */
 static bool has_steep_flank(const Pcm *pcm, unsigned channel, size_t first, size_t end, float side, float step)
 {
     const float low = 1 - STEEP_STEPS * step;

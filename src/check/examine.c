@@ -196,9 +196,9 @@ static void report_clipping(const Sitting *sitting, Clipping clipping)
         return;
 
     const Subject subject = whole_file(sitting->examination);
-    pp_find(&subject, PIPEPREP_FINDING_CLIPPING, "it stays at full scale %zu time%s, for up to %zu frames, first at %.2f s",
-            clipping.runs, clipping.runs == 1 ? "" : "s", clipping.longest,
-            (double)clipping.first_frame / sitting->timeline.rate);
+    pp_find(&subject, PIPEPREP_FINDING_CLIPPING,
+            "it stays at full scale %zu time%s, for up to %zu frames, first at %.2f s", clipping.runs,
+            clipping.runs == 1 ? "" : "s", clipping.longest, (double)clipping.first_frame / sitting->timeline.rate);
 }
 
 static bool is_played_by_organ(const Examination *examination)
@@ -234,7 +234,8 @@ static bool foresee_from(Sitting *sitting, Workspace *workspace, const Sections 
 static bool foresee_conversion(Sitting *sitting, Workspace *workspace, double peak)
 {
     Sections played = {0};
-    bool ok = pp_find_sections(sitting->loaded.kernels, sitting->source, sitting->recipe->usage, &played, sitting->error);
+    bool ok =
+        pp_find_sections(sitting->loaded.kernels, sitting->source, sitting->recipe->usage, &played, sitting->error);
     if (ok)
         ok = foresee_from(sitting, workspace, &played, peak);
     pp_sections_free(&played);

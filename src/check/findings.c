@@ -10,8 +10,8 @@ static const struct {
     [PIPEPREP_FINDING_MISSING] = {"missing", true, "Put the file back, or correct its name where it is given."},
     [PIPEPREP_FINDING_UNREADABLE] = {"unreadable", true,
                                      "Replace the file from a backup or a fresh download, or correct the line named."},
-    [PIPEPREP_FINDING_FORMAT] = {"format", true,
-                                 "Save it as a plain mono or stereo WAV; 'pipeprep convert' mends all but the channels."},
+    [PIPEPREP_FINDING_FORMAT] =
+        {"format", true, "Save it as a plain mono or stereo WAV; 'pipeprep convert' mends all but the channels."},
     [PIPEPREP_FINDING_LOOP] = {"loop", true,
                                "Move the loop in a loop editor, or correct the pipe's lines in the definition."},
     [PIPEPREP_FINDING_RELEASE] = {"release", true,

@@ -60,8 +60,8 @@ static bool check_room_for_fade(const Subject *subject, pipeprep_loop loop, cons
         return false;
     }
     if (loop.start - reference->start < fade) {
-        pp_find(subject, PIPEPREP_FINDING_LOOP, "the loop from frame %u to %u starts too early for a crossfade of %u ms",
-                loop.start, loop.end, ms);
+        pp_find(subject, PIPEPREP_FINDING_LOOP,
+                "the loop from frame %u to %u starts too early for a crossfade of %u ms", loop.start, loop.end, ms);
         return false;
     }
     return true;
@@ -143,8 +143,8 @@ static Stretch release_stretch(const Subject *subject, const Timeline *timeline,
         return (Stretch){first, frames};
 
     if (first >= end) {
-        pp_find(subject, PIPEPREP_FINDING_RELEASE, "the release starts at frame %zu, which is not before ReleaseEnd, %u",
-                first, end);
+        pp_find(subject, PIPEPREP_FINDING_RELEASE,
+                "the release starts at frame %zu, which is not before ReleaseEnd, %u", first, end);
         return (Stretch){0};
     }
     return (Stretch){first, end};

@@ -70,7 +70,7 @@ static uint64_t compressed_pair(const Loaded *loaded, unsigned channel, Stretch 
     for (size_t done = 0; done < frames_in(stretch); done += BLOCK) {
         const size_t count = MIN(frames_in(stretch) - done, BLOCK);
         loaded->kernels->unpack(loaded->pcm, channel, stretch.first + done, count, samples[0],
-                                   sides == 2 ? samples[1] : NULL);
+                                sides == 2 ? samples[1] : NULL);
 
         for (unsigned side = 0; side < sides; side++) {
             to_integers(samples[side], count, full_scale, values[side] + 2);

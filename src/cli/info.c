@@ -60,6 +60,21 @@ static void print_markers(const pipeprep_sample_info *info, size_t most)
     end_list(info->cue_count, most);
 }
 
+static void print_conversion(const pipeprep_sample_info *info)
+{
+    if (!info->converted) {
+        puts("  scale   none; not converted");
+        return;
+    }
+
+    printf("  scale   %.9g (%+.2f dB), filter %s", info->scale, 20 * log10(info->scale), info->filter);
+    if (info->snr_db > 0)
+        printf(", snr %g dB", info->snr_db);
+    if (info->source_rate != info->rate)
+        printf(", resampled from %u Hz", info->source_rate);
+    putchar('\n');
+}
+
 static void print_description(const char *path, const pipeprep_sample_info *info, bool is_verbose)
 {
     print_line(stdout, "%s", path);
@@ -70,10 +85,7 @@ static void print_description(const char *path, const pipeprep_sample_info *info
     print_pitch(info);
     print_markers(info, is_verbose ? SIZE_MAX : MOST_LISTED);
 
-    if (info->converted)
-        printf("  scale   %.9g (%+.2f dB), filter %s\n", info->scale, 20 * log10(info->scale), info->filter);
-    else
-        puts("  scale   none; not converted");
+    print_conversion(info);
 }
 
 static void print_sample(Session *session, const char *path, const pipeprep_sample *sample)

@@ -6,7 +6,8 @@
 static int dispatch(const Arguments *arguments)
 {
     static int (*const commands[COMMAND_COUNT])(const Arguments *) = {
-        [CONVERT] = run_convert, [FILTER] = run_filter, [INFO] = run_info, [VERIFY] = run_verify, [RENDER] = run_render,
+        [CONVERT] = run_convert, [CHECK] = run_check,   [FILTER] = run_filter,
+        [INFO] = run_info,       [VERIFY] = run_verify, [RENDER] = run_render,
     };
 
     if (arguments->wants_help) {

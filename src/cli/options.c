@@ -31,7 +31,8 @@ static const Option options[] = {
     {OPTION_SCALE_BY, "scale-by", "file|folder", IN(CONVERT), "normalise each file alone, or a folder's together"},
     {OPTION_SEED, "seed", "N", IN(CONVERT), "choose other dither noise; 0 by default"},
     {OPTION_BASE, "base", "DIR", IN(CONVERT) | IN(VERIFY), "lay the outputs out as the sources lie below DIR"},
-    {OPTION_FILES_FROM, "files-from", "FILE", IN(CONVERT) | IN(CHECK) | IN(INFO), "read the inputs' paths from FILE; - for stdin"},
+    {OPTION_FILES_FROM, "files-from", "FILE", IN(CONVERT) | IN(CHECK) | IN(INFO),
+     "read the inputs' paths from FILE; - for stdin"},
     {'0', "null", NULL, IN(CONVERT) | IN(CHECK) | IN(INFO), "each path in a list ends with NUL"},
     {OPTION_SYNC, "sync", NULL, IN(CONVERT), "wait until the outputs are safely on the disk"},
     {OPTION_MANIFEST, "manifest", "FILE", IN(CONVERT), "write a line of JSON for each sample; - for stdout"},
@@ -43,7 +44,8 @@ static const Option options[] = {
     {OPTION_JSON, "json", NULL, IN(CHECK) | IN(INFO) | IN(VERIFY), "print lines of JSON, for other programs to read"},
     {OPTION_SEMITONES, "semitones", "N", IN(RENDER), "shift the pitch, from -48 to 48; 0 by default"},
     {OPTION_HOLD, "hold", "SECONDS", IN(RENDER), "how long the key is down; 3 by default"},
-    {'j', "jobs", "N", IN(CONVERT) | IN(CHECK) | IN(INFO) | IN(VERIFY), "files to work on at once; one for each CPU by default"},
+    {'j', "jobs", "N", IN(CONVERT) | IN(CHECK) | IN(INFO) | IN(VERIFY),
+     "files to work on at once; one for each CPU by default"},
     {OPTION_CPU, "cpu", "LEVEL", IN(CONVERT) | IN(CHECK) | IN(FILTER) | IN(VERIFY),
      "the newest instructions to use: scalar, baseline,\n"
      "neon, avx2 or avx512"},
@@ -78,8 +80,8 @@ static const struct {
 static const char introduction[] = "pipeprep prepares pipe-organ sample sets for playback.\n"
                                    "\n"
                                    "To see what is wrong with an organ, and how much memory it needs:\n"
- "  pipeprep check Church.organ\n"
- "To make a copy of it that needs less memory:\n"
+                                   "  pipeprep check Church.organ\n"
+                                   "To make a copy of it that needs less memory:\n"
                                    "  pipeprep convert --snr 70 --rate auto -o Small Church.organ\n"
                                    "\n";
 
@@ -166,7 +168,7 @@ void print_help(FILE *stream, Command command)
             print_option(stream, option);
 
     fputs("\nExit status: 0 all is well, 1 a file failed or check found an error,\n"
-"2 bad usage or set-up. "
+          "2 bad usage or set-up. "
           "The manual, pipeprep(1), has more.\n",
           stream);
 }

@@ -1,6 +1,7 @@
 sources += files(
   'agreement.c',
   'batch.c',
+  'check.c',
   'convert.c',
   'load.c',
   'outputs.c',

@@ -32,6 +32,7 @@ def test_the_closing_line_names_the_options_in_use():
     said = convert(RANK, "--snr", "65.5", "--rate", "auto", "--rate", "32000", "--format", "wavpack").stderr
     assert ", filter opendiapason, snr 65.5 dB, rate 32000 Hz, format wavpack, " in said
     assert "no smaller" not in said
+    assert ", snr 65.5 dB, resampled from 44100 Hz\n" in pipeprep("info", "out").stdout
 
 
 @pytest.mark.parametrize("words, advice", [

@@ -61,7 +61,7 @@ TEST(compression_is_counted_to_the_byte)
     for (unsigned bits = 16; bits <= 24; bits += 8) {
         const Pcm pcm = make_audio(bits, 0.2);
         const uint64_t plain = (uint64_t)(FRAMES - 7) * CHANNELS * bits / 8;
-        FOR_EACH_LEVEL(kernels)
+        FOR_EACH_LEVEL (kernels)
             assert_int_equal(saving(release_from(kernels, &pcm, bits, 7).as_is), plain - counted_bytes(7, 1, 1, bits));
     }
 }
