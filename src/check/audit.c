@@ -7,17 +7,18 @@ static const File *file_at(const Audit *audit, size_t index)
     return &audit->plan->files.items[index];
 }
 
-/* On any system, since a definition travels between them. */
-static bool is_absolute(const char *path)
+/* On any system, since a definition travels between them. GrandOrgue starts every path from the organ's folder. */
+static bool is_absolute(const Reference *reference)
 {
-    return path[0] == '/' || pp_path_starts_with_drive(path);
+    const bool is_in_sfz = reference->role == ROLE_REGION || reference->role == ROLE_RAW_AUDIO;
+    return is_in_sfz && (reference->path[0] == '/' || pp_path_starts_with_drive(reference->path));
 }
 
 /* For a reference that leads nowhere, and so has no file in the plan. */
 static const char *path_as_written(Audit *audit, const File *definition, const Reference *reference)
 {
     Buffer path = {0};
-    if (is_absolute(reference->path)) {
+    if (is_absolute(reference)) {
         pp_append_text(&path, reference->path);
     } else {
         pp_append(&path, pp_path_folder(definition->source));
@@ -31,7 +32,7 @@ static void check_spelling(const Subject *subject, const Reference *reference, c
     if (spelling_on_disk)
         pp_find(subject, PIPEPREP_FINDING_SPELLING, "the definition spells it '%s', which not every system will find",
                 reference->path);
-    else if (is_absolute(reference->path))
+    else if (is_absolute(reference))
         pp_find(subject, PIPEPREP_FINDING_SPELLING, "its path is absolute, so it works only on this computer");
 }
 

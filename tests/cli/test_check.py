@@ -120,19 +120,21 @@ def test_wavpack_needs_its_wav_header():
     organ("Pipe001=a.wav Pipe001Percussive=Y")
     assert findings("in") == []
 
-    put("in/a.wav", tool("wavpack", "-q", "--raw-pcm=44100,24,1", "-", "-o", "-", input=w.integers(TONE, 24)))
+    put("a.raw", w.integers(TONE, 24))
+    put("in/a.wav", tool("wavpack", "-q", "--raw-pcm=44100,24,1", "a.raw", "-o", "-"))
     assert kinds("in", status=1) == ["format"]
 
 
 def test_names_are_checked():
     for name in ("a.wav", "b.wav", "spare.wav"):
         put(f"in/{name}", SOUND)
-    organ(f"Pipe001=A.WAV Pipe002={os.path.abspath('in/b.wav')}")
+    put("in/t.sfz", f"<region> sample={os.path.abspath('in/b.wav')}\n")
+    organ("Pipe001=A.WAV Pipe002=.\\a.wav")
     with open("in/t.organ", "a") as definition:
         definition.write("[Organ]\nNumberOfImages=1\nInfoFilename=absent.html\n[Image001]\nImage=.\\art\\key.png\n")
     found = [(line["kind"], os.path.relpath(line["path"]), line["line"]) for line in findings("in", status=1)]
     assert sorted(found) == [("missing", "in/art/key.png", 12), ("spelling", "in/a.wav", 6),
-                             ("spelling", "in/b.wav", 7), ("unused", "in/spare.wav", None)]
+                             ("spelling", "in/b.wav", 1), ("unused", "in/spare.wav", None)]
 
 
 def test_an_sfz_is_judged_as_its_player_would():

@@ -21,7 +21,7 @@ def test_every_spelling_of_an_option_means_the_same():
     ("--snr 39.9", "--snr 70 suits"), ("--snr 96.1", "from 40 to 96"), ("--snr nan", "--snr"),
     ("--rate 7999", "neither auto nor"), ("--rate 192001", "8000 to 192000"), ("--rate 44.1", "such as 44100"),
     ("--format flac", "wav, wavpack or orgue"), ("--snr 70 --no-normalise", "leave one out"),
-    ("--format orgue --shard 1/2", "shard"),
+    ("--format orgue", "use --format wavpack"),
 ])
 def test_a_bad_option_is_refused_before_any_work(words, message):
     assert message in convert(RANK, *words.split(), status=2).stderr
