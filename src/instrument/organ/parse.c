@@ -84,11 +84,21 @@ static bool has_only_settings(const Ini *ini)
     return true;
 }
 
+static bool fail_as_empty(const OrganReader *reader)
+{
+    const Bytes first_line = pp_trim(pp_before(buffer_bytes(&reader->definition->text), '\n'));
+    if (pp_before(first_line, '\r').size < first_line.size)
+        return FAIL_FORMAT(reader->error,
+                           "its lines end with CR alone, as on an old Mac, and GrandOrgue takes them for "
+                           "one line; save it with LF or CRLF line ends");
+    return FAIL_FORMAT(reader->error, "the definition is empty: it has no key=value under a [section]");
+}
+
 static bool read_organ(const OrganReader *reader)
 {
     const Ini *ini = &reader->ini;
     if (has_only_settings(ini))
-        return FAIL_FORMAT(reader->error, "the definition is empty: it has no key=value under a [section]");
+        return fail_as_empty(reader);
 
     Layout layout;
     pp_find_layout(&layout, ini);

@@ -77,43 +77,47 @@ static bool read_frame(const PipeFile *file, IniEntry *entry, SiteKind kind, boo
 }
 
 /* Loops beyond LoopCount are not played, but their points move with the audio too. */
-static bool read_loops(const PipeFile *file)
+static bool read_loop(const PipeFile *file, IniEntry *start, IniEntry *end, bool is_counted)
 {
     const OrganReader *reader = file->pipe->reader;
     Reference *reference = reference_of(file);
-    const IniEntry *count_entry = file_key(file, "LoopCount");
+    const bool is_unread = reference->is_unread || !is_counted;
+    if (!is_unread && pp_ini_integer_or(start, 0) < 0)
+        return pp_reject_value(reader, start, false, "a frame from 0 on");
+
+    /* A loop with no end is kept as one that ends at 0. It is then reported like any loop that cannot be played. */
+    pipeprep_loop loop = {.type = LOOP_FORWARD};
+    if (!read_frame(file, start, SITE_FRAME, is_unread, &loop.start))
+        return false;
+    if (!read_frame(file, end, SITE_LOOP_END, is_unread, &loop.end))
+        return false;
+    if (!is_counted)
+        return true;
+
+    if (!PUSH(reader->definition->loops, loop))
+        return FAIL_MEMORY(reader->error);
+    if (reference->loop_count == 0 && end)
+        reference->loop_place = end->place;
+    reference->loop_count++;
+    return true;
+}
+
+static bool read_loops(const PipeFile *file)
+{
     unsigned count;
-    if (!read_count(file->pipe, count_entry, reference->is_unread, &count))
+    if (!read_count(file->pipe, file_key(file, "LoopCount"), reference_of(file)->is_unread, &count))
         return false;
 
     for (unsigned number = 1; number <= MOST_NUMBERED; number++) {
         IniEntry *start = file_key(file, pp_name("Loop%03uStart", number).text);
         IniEntry *end = file_key(file, pp_name("Loop%03uEnd", number).text);
-        if (number > count && !start && !end)
+        const bool is_absent = !start && !end;
+        if (is_absent && number > count)
             break;
-
-        const bool is_unread = reference->is_unread || number > count;
-        pipeprep_loop loop = {.start = 0, .end = NO_FRAME, .type = LOOP_FORWARD};
-        if (!read_frame(file, start, SITE_FRAME, is_unread, &loop.start))
+        if (!read_loop(file, start, end, number <= count))
             return false;
-        if (!read_frame(file, end, SITE_LOOP_END, is_unread, &loop.end))
-            return false;
-        if (number > count)
-            continue;
-
-        if (loop.end == NO_FRAME) {
-            if (!is_unread)
-                pp_warn_in(&reader->definition->warnings, count_entry->place,
-                           "GrandOrgue will not load this without a frame for %sLoop%03uEnd", file->prefix.text,
-                           number);
+        if (is_absent)
             break;
-        }
-
-        if (!PUSH(reader->definition->loops, loop))
-            return FAIL_MEMORY(reader->error);
-        if (reference->loop_count == 0)
-            reference->loop_place = end->place;
-        reference->loop_count++;
     }
     return true;
 }
@@ -320,7 +324,7 @@ bool pp_read_pipe(const OrganReader *reader, const Layout *layout, IniEntry *ent
     Pipe pipe = {.reader = reader};
     if (!identify(&pipe, entry))
         return true;
-    if (pp_equal_folded(entry->value, "DUMMY") || bytes_have(entry->value, 0, "REF:"))
+    if (bytes_equal(entry->value, bytes_of("DUMMY")) || bytes_have(entry->value, 0, "REF:"))
         return true;
 
     const char *why_unread = why_pipe_is_unread(&pipe, layout);

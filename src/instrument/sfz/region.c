@@ -62,17 +62,6 @@ static bool read_number(Definition *sfz, const SfzToken *token, double *number, 
     return true;
 }
 
-/* The site of an opcode that has been given, under the name that it was given. */
-static bool start_site(const Region *region, const Opcode *opcode, size_t owner, Site *site, Error *error)
-{
-    const char *name = pp_arena_copy(&region->sfz->arena, opcode->last->name);
-    if (!name)
-        return FAIL_MEMORY(error);
-
-    *site = region_site(region, opcode->last, name, owner);
-    return true;
-}
-
 /* Sets `frames` to a negative number if the opcode gives no position. */
 static bool add_position(const Region *region, const Opcode *opcode, SiteKind kind, size_t owner, double *frames,
                          Error *error)
@@ -84,9 +73,11 @@ static bool add_position(const Region *region, const Opcode *opcode, SiteKind ki
         return false;
     *frames = trunc(fmax(-(double)NO_FRAME, fmin(*frames, NO_FRAME)));
 
-    Site site;
-    if (!start_site(region, opcode, owner, &site, error))
-        return false;
+    const char *name = pp_arena_copy(&region->sfz->arena, opcode->last->name);
+    if (!name)
+        return FAIL_MEMORY(error);
+
+    Site site = region_site(region, opcode->last, name, owner);
     site.kind = kind;
     site.number = *frames;
     return pp_add_site(region->sfz, site, error);
@@ -174,12 +165,16 @@ static bool add_voice(const Region *region, Error *error)
     const Opcode *volume = opcode_of(region, OPCODE_VOLUME), *alias = opcode_of(region, OPCODE_SFIZZ_VOLUME);
     if (!add_gain(region, volume, region_site(region, volume->last, "volume", voice), error))
         return false;
-    if (alias->last == volume->last)
+    if (alias->last == volume->last && alias->value == volume->value)
         return true;
 
-    Site site;
-    if (!start_site(region, alias, voice, &site, error))
-        return false;
+    Site site = region_site(region, alias->last, "gain", voice);
+
+    /* An empty "volume" keeps a "gain" for sfizz. Once it is filled in, a new "gain" must follow it. */
+    if (alias->last == volume->last && site.standing == VALUE_OWN) {
+        site.standing = VALUE_ABSENT;
+        site.insert_at = site.span.at + site.span.length;
+    }
     return add_gain(region, alias, site, error);
 }
 
@@ -283,7 +278,14 @@ static bool add_reference(Definition *sfz, const Reference *reference, Site site
 
 static bool is_wavetable(const Region *region)
 {
-    return has_word(region, OPCODE_OSCILLATOR, "on");
+    const SfzToken *oscillator = opcode_of(region, OPCODE_OSCILLATOR)->value;
+    if (!oscillator)
+        return false;
+
+    double number;
+    if (pp_sfz_number(oscillator->value, &number))
+        return trunc(number) != 0;
+    return pp_equal_folded(oscillator->value, "on");
 }
 
 bool pp_add_region(const Region *region, Error *error)

@@ -67,6 +67,10 @@ TEST(only_counted_loops_are_played)
 
     parse("t.organ", PIPE "Pipe001Loop001Start=-1\nPipe001Loop001End=90");
     assert_int_equal(reference(0)->loop_count, 0);
+
+    parse("t.organ", PIPE "Pipe001LoopCount=1\nPipe001Loop001Start=5");
+    assert_int_equal(loop_of(0)->end, 0);
+    assert_int_equal(fault_of("t.organ", PIPE "Pipe001LoopCount=1\nPipe001Loop001Start=-1", NULL), FAULT_BAD_VALUE);
 }
 
 TEST(each_file_has_its_own_positions_and_rules)
@@ -178,6 +182,8 @@ TEST(what_is_no_definition_has_a_fault_of_its_own)
 {
     assert_int_equal(fault_of("t.organ", "PK\3\4", NULL), FAULT_IS_PACKAGE);
     assert_int_equal(fault_of("t.organ", "; nothing", NULL), FAULT_OTHER);
+    assert_int_equal(fault_of("t.organ", "[Rank001]\rPipe001=a.wav\r", NULL), FAULT_OTHER);
+    assert_non_null(strstr(parse_error.message, "CR alone"));
 
     static const uint8_t utf16[] = {0xFF, 0xFE, '[', 0, 'O', 0};
     assert_false(try_parse("t.organ", (Bytes){utf16, sizeof utf16}, NULL, NULL));

@@ -116,6 +116,8 @@ TEST(players_with_and_without_gain_both_keep_their_level)
                         "<region>gain=-3 volume=-19.0000 sample=a");
     assert_string_equal(scaled("t.sfz", "<group>volume=1 gain=2<region> sample=a"),
                         "<group>volume=1 gain=2<region> volume=-19.0000 gain=-18.0000 sample=a");
+    assert_string_equal(scaled("t.sfz", "<group>gain=2<region>volume= sample=a"),
+                        "<group>gain=2<region>volume=-20.0000 gain=-18.0000 sample=a");
 }
 
 TEST(an_inserted_volume_does_not_run_on)

@@ -89,7 +89,7 @@ TEST(generators_and_embedded_samples_name_no_file)
 
 TEST(wavetables_and_impulses_are_raw_audio)
 {
-    parse("t.sfz", "<group>oscillator=on<region>sample=w.wav<region>sample=a.wav oscillator=off<effect>impulse=h.wav");
+    parse("t.sfz", "<group>oscillator=On<region>sample=w.wav<region>sample=a.wav oscillator=off<effect>impulse=h.wav");
     assert_int_equal(reference(0)->role, ROLE_RAW_AUDIO);
     assert_false(reference(0)->optional);
     assert_int_equal(reference(1)->role, ROLE_REGION);
