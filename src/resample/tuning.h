@@ -5,8 +5,9 @@
 #include "base/warnings.h"
 #include "resample/frame_map.h"
 
-/* Whether the pitch moves by at most 0.25 cents, or by at most one cent for a loop of less than half a second.
- * `loop` is in the source's frames, and within the audio. */
+/* Whether the pitch moves by at most 0.25 cents, or by at most one cent for a loop of less than half a second,
+ * and wavers by at most five cents where the map bends between close loop points. `loop` is in the source's frames, and
+ * within the audio. */
 bool pp_loop_stays_in_tune(const FrameMap *map, pipeprep_loop loop);
 
 /* Names each loop that does not. */

@@ -7,8 +7,12 @@ enum {
     /* Between points further apart than this, the delay has room to come to rest at each. */
     RESTFUL_GAP = 2048,
     /* In a gap shorter than this, the changes of pitch stand out more than the pitch itself. */
-    ABRUPT_GAP = 128
+    ABRUPT_GAP = 400,
+    /* Points closer than this may follow the slope of another gap. */
+    CLOSE_GAP = 128
 };
+
+enum { SETTLING_ROUNDS = 4 };
 
 #define STEEPEST_SLOPE 0.5
 
@@ -33,13 +37,13 @@ static void choose_delays(const LoopGraph *graph, double longest_straight)
     Point *points = graph->points.items;
     pp_ungroup(graph);
     for (size_t i = 0; i < graph->links.count; i++) {
-        Link *link = &graph->links.items[i];
+        const Link *link = &graph->links.items[i];
         double growth = 0;
         if (link->is_loop)
             growth = added_length(graph, *link);
         else if (is_straight(graph, *link, longest_straight))
             growth = points[link->from].slope * rounded_span_of(graph, *link);
-        link->is_tied = pp_tie(graph, link->from, link->to, growth);
+        pp_tie(graph, link->from, link->to, growth);
     }
 
     for (size_t i = 0; i < graph->points.count; i++) {
@@ -50,7 +54,7 @@ static void choose_delays(const LoopGraph *graph, double longest_straight)
 
 static bool shares_slope(const LoopGraph *graph, Link link, double longest_straight)
 {
-    return link.is_loop || (link.is_tied && is_straight(graph, link, longest_straight));
+    return link.is_loop || (link.is_level && is_straight(graph, link, longest_straight));
 }
 
 /* Each group of loops follows the slope of the short gaps beside its points. So a short loop is stretched evenly, and
@@ -96,14 +100,19 @@ static double roughness_of(const LoopGraph *graph, Link link)
     return slope * slope + (early * early + late * late) * (1 + (ABRUPT_GAP / gap) * (ABRUPT_GAP / gap));
 }
 
-/* The delays give the slopes, and the slopes then correct the delays along the straight stretches. */
+/* The delays give the slopes, and the slopes correct the delays along the straight stretches, in turn. */
 static double bend(const LoopGraph *graph, double longest_straight)
 {
     for (size_t i = 0; i < graph->points.count; i++)
         graph->points.items[i].slope = 0;
     choose_delays(graph, longest_straight);
-    choose_slopes(graph, longest_straight);
-    choose_delays(graph, longest_straight);
+    for (size_t i = 0; i < graph->links.count; i++)
+        graph->links.items[i].is_level = fabs(rise_of(graph, graph->links.items[i])) < 1e-6;
+
+    for (unsigned round = 0; round < SETTLING_ROUNDS; round++) {
+        choose_slopes(graph, longest_straight);
+        choose_delays(graph, longest_straight);
+    }
 
     double roughness = 0;
     for (size_t i = 0; i < graph->links.count; i++)
@@ -114,6 +123,6 @@ static double bend(const LoopGraph *graph, double longest_straight)
 /* Close points either hold the map level between them, or follow the slope that a gap nearby needs. */
 double pp_bend(const LoopGraph *graph)
 {
-    const double following = bend(graph, ABRUPT_GAP), level = bend(graph, 0);
-    return following < level ? bend(graph, ABRUPT_GAP) : level;
+    const double following = bend(graph, CLOSE_GAP), level = bend(graph, 0);
+    return following < level ? bend(graph, CLOSE_GAP) : level;
 }

@@ -124,20 +124,22 @@ void pp_ungroup(const LoopGraph *graph)
     }
 }
 
-bool pp_tie(const LoopGraph *graph, size_t from, size_t to, double growth)
+void pp_tie(const LoopGraph *graph, size_t from, size_t to, double growth)
 {
     Point *points = graph->points.items;
     Point *fixed = leader_of(graph, from), *moved = leader_of(graph, to);
     if (fixed == moved)
-        return false;
-    if (fixed->size < moved->size)
-        return pp_tie(graph, to, from, -growth);
+        return;
+    if (fixed->size < moved->size) {
+        pp_tie(graph, to, from, -growth);
+        return;
+    }
 
     const double shift = points[from].offset + growth - points[to].offset;
     const double least = fmin(fixed->least_offset, moved->least_offset + shift);
     const double most = fmax(fixed->most_offset, moved->most_offset + shift);
     if (most - least > WIDEST_SPREAD)
-        return false;
+        return;
 
     for (size_t i = 0, member = to; i < moved->size; i++, member = points[member].next) {
         points[member].offset += shift;
@@ -150,5 +152,4 @@ bool pp_tie(const LoopGraph *graph, size_t from, size_t to, double growth)
     fixed->size += moved->size;
     fixed->least_offset = least;
     fixed->most_offset = most;
-    return true;
 }

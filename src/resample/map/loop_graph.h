@@ -34,8 +34,8 @@ typedef struct {
 typedef struct {
     size_t from, to;
     bool is_loop;
-    bool is_tied; /* the delays were chosen to suit it */
-    double rank;  /* the lowest is tied first */
+    bool is_level; /* the loops leave it free to have one delay at both ends */
+    double rank;   /* the lowest is tied first */
 } Link;
 
 typedef struct {
@@ -53,9 +53,9 @@ void pp_loop_graph_free(LoopGraph *graph);
 /* Makes each point a group of its own. */
 void pp_ungroup(const LoopGraph *graph);
 
-/* Joins the groups of two points, so that the offset of `to` exceeds that of `from` by `growth`. It refuses if they are
- * one group already, or if the offsets would spread too widely to serve as delays. */
-bool pp_tie(const LoopGraph *graph, size_t from, size_t to, double growth);
+/* Joins the groups of two points, so that the offset of `to` exceeds that of `from` by `growth`. It does nothing if
+ * they are one group already, or if the offsets would spread too widely to serve as delays. */
+void pp_tie(const LoopGraph *graph, size_t from, size_t to, double growth);
 
 static inline Point *leader_of(const LoopGraph *graph, size_t point)
 {

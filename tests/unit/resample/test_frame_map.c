@@ -132,10 +132,33 @@ TEST(a_retuned_loop_is_named)
     pp_warn_about_tuning(&given.map, given.loops, given.count, &warnings);
 
     assert_int_equal(warnings.lines.count, 1);
-    assert_string_equal(warnings.lines.items[0],
-                        "at 22050 Hz the loop from frame 1000 to 1100 of the source plays 17.06 cents flat");
+    assert_string_equal(warnings.lines.items[0], "at 22050 Hz the loop from frame 1000 to 1100 plays 17.06 cents flat");
     pp_warnings_free(&warnings);
     pp_frame_map_free(&given.map);
+}
+
+TEST(loops_whose_starts_and_ends_both_lie_close_share_one_gentle_slope)
+{
+    /* Their lengths differ by 72.56 new frames, which takes a slope of 0.44 in 73. */
+    Case given = {.loops = {{4400, 30399, 0}, {4430, 30429, 0}, {4460, 30559, 0}}, .count = 3};
+    build(&given, 44100, 32000);
+
+    assert_seamless(&given);
+    for (int64_t frame = given.map.knots[3].new_frame; frame < given.map.knots[5].new_frame; frame++)
+        CHECK_NEAR(pp_delay_from(&given.map, frame).terms[1], 0.44 / 73, 0.0005);
+    pp_frame_map_free(&given.map);
+}
+
+TEST(close_loops_are_not_rounded_in_opposite_directions)
+{
+    /* Their lengths differ by 288.07 new frames, but their nearest lengths sometimes by 289. */
+    for (uint32_t length = 26000; length < 26050; length++) {
+        Case given = {.loops = {{4400, 4399 + length, 0}, {4400, 4399 + length + 397, 0}}, .count = 2};
+        build(&given, 44100, 32000);
+
+        CHECK_NEAR(given.map.knots[2].delay - given.map.knots[1].delay, 288 - 397 * given.ratio, 1e-6);
+        pp_frame_map_free(&given.map);
+    }
 }
 
 TEST(crowded_and_tiny_loops_stay_playable_and_the_delay_bounded)
@@ -246,6 +269,8 @@ int main(void)
         cmocka_unit_test(markers_stay_within_two_frames),
         cmocka_unit_test(a_chain_of_loops_of_half_a_second_stays_in_tune_at_the_lowest_rate),
         cmocka_unit_test(a_retuned_loop_is_named),
+        cmocka_unit_test(loops_whose_starts_and_ends_both_lie_close_share_one_gentle_slope),
+        cmocka_unit_test(close_loops_are_not_rounded_in_opposite_directions),
         cmocka_unit_test(crowded_and_tiny_loops_stay_playable_and_the_delay_bounded),
         cmocka_unit_test(a_loop_of_the_whole_file_stays_one),
         cmocka_unit_test(a_position_keeps_its_side_of_a_loop_point_and_of_the_end),
