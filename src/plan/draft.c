@@ -244,3 +244,13 @@ void pp_reject(File *file, const Error *cause)
 {
     settle(file, PIPEPREP_FAILED, cause->status, pp_describe_fault(file, cause));
 }
+
+bool pp_reject_unread(File *file, const Error *error)
+{
+    if (is_fatal(error))
+        return false;
+
+    if (!file->is_settled)
+        pp_reject(file, error);
+    return true;
+}

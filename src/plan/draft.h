@@ -63,6 +63,9 @@ bool pp_draft_list_files(Draft *draft, Bytes folder, bool (*wanted)(const char *
 /* Reads the whole of a sample. Its bytes last until the next is read. */
 bool pp_draft_read_sample(Draft *draft, size_t index, Bytes *content, Error *error);
 
+/* Fails a file that planning could not read, since a guess about it could change the sound. False for a fatal fault. */
+bool pp_reject_unread(File *file, const Error *error);
+
 /* These two settle a file. */
 void pp_leave_out(File *file);
 void pp_reject(File *file, const Error *cause);

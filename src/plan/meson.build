@@ -2,7 +2,6 @@ sources += files(
   'build.c',
   'draft.c',
   'gather.c',
-  'legacy.c',
   'link/dependencies.c',
   'link/includes.c',
   'link/instruments.c',

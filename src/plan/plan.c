@@ -11,9 +11,6 @@ static void free_file(File *file)
     }
     free(file->message);
     pp_warnings_free(&file->warnings);
-    free(file->residents.items);        /* LEGACY */
-    free(file->measurement);            /* LEGACY */
-    pipeprep_sample_free(file->sample); /* LEGACY */
 }
 
 static void free_instrument(Instrument *instrument)
@@ -40,7 +37,6 @@ void pp_plan_free(Plan *plan)
     free(plan->instruments.items);
 
     groups_free(&plan->groups);
-    free(plan->residents.items); /* LEGACY */
     free(plan->folders.items);
     pp_map_free(&plan->by_absolute);
     pp_buffer_free(&plan->current_folder);

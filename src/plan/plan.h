@@ -9,8 +9,7 @@
 #include "files/tree.h"
 #include "instrument/definition.h"
 #include "plan/groups.h"
-#include "sample/sample.h" /* LEGACY: sample/recipe.h */
-#include "sample/usage.h"
+#include "sample/recipe.h"
 
 #include <pipeprep/batch.h>
 
@@ -28,8 +27,7 @@ typedef struct {
 typedef struct {
     const char *source;   /* as the user would write it, and as it is opened */
     const char *absolute; /* the same for any spelling */
-    const char
-        *layout; /* where it lies as its instrument sees it, which places its output. Nearly always `absolute`. */
+    const char *layout;   /* places its output: `absolute`, unless its instrument sees it elsewhere through a link */
     const char *relative; /* the output's path in the output folder; NULL if it has none */
     uint64_t bytes;
     FileId id;
@@ -43,27 +41,17 @@ typedef struct {
     bool is_missing;       /* an input, or a sample that a definition names, that is not there */
 
     /* What planning found. A settled file has failed or is left out, and a run only reports it. */
-    atomic_bool is_settled; /* LEGACY atomic */
+    bool is_settled;
     pipeprep_outcome outcome;
     pipeprep_status status;
     char *message; /* NULL if `status` is PIPEPREP_OK, or there was no memory for it */
     Warnings warnings;
-
-    /* LEGACY BEGIN */
-    Indices residents;
-    bool is_output, is_delivered;
-    double scale;
-    uint32_t frames, channels, rate;
-    pipeprep_measurement *measurement;
-    Sample *sample;
-    /* LEGACY END */
 } File;
 
 /* A definition, joined to the files that it names. If its own file is settled, only `item` may be used. */
 typedef struct {
     size_t item; /* the definition's file */
     Definition definition;
-    size_t settings_item; /* LEGACY */
 
     Indices settings_items;    /* the .cmb files that hold this organ's gains */
     LIST(Definition) settings; /* one for each of those */
@@ -78,15 +66,6 @@ typedef struct {
     const char **paths;     /* NULL if it leads to the output as it stands, or else the path that does */
 } Instrument;
 
-/* LEGACY BEGIN */
-typedef struct {
-    const char *path;
-    const char *relative;
-    size_t successor;
-    atomic_bool is_doubtful, is_set_aside;
-} Resident;
-/* LEGACY END */
-
 typedef struct {
     /* Set by the caller. */
     const pipeprep_batch_options *options;
@@ -98,10 +77,9 @@ typedef struct {
     LIST(File) files;
     LIST(Instrument) instruments;
     Groups groups;
-    LIST(Resident) residents;     /* LEGACY */
     Strings folders;              /* every folder that was searched, apart from those in packages */
     bool output_is_among_sources; /* the output folder lies in one of those */
-    const char *title;            /* from the index of the first source that has one, or NULL */
+    const char *title;            /* for a package as the output: from a source's index, or NULL */
 
     Tree tree; /* open sources through this */
     Buffer current_folder;
@@ -141,15 +119,5 @@ static inline bool is_fatal(const Error *error)
     return error->status == PIPEPREP_ERROR_MEMORY || error->status == PIPEPREP_ERROR_CANCELLED ||
            error->status == PIPEPREP_ERROR_USAGE;
 }
-
-/* LEGACY BEGIN */
-void pp_item_settle(File *item, pipeprep_outcome outcome);
-void pp_item_reject(File *item, pipeprep_outcome outcome, const Error *cause);
-bool pp_gather_outputs(Plan *plan, Error *error);
-bool pp_protect_sources(const Plan *plan, const Strings *also_read, Error *error);
-#define item_is_settled(item) ((item)->is_settled)
-#define item_has_failed(item) ((item)->is_settled && (item)->status != PIPEPREP_OK)
-#define item_is_due file_is_due
-/* LEGACY END */
 
 #endif

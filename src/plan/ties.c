@@ -119,7 +119,7 @@ static bool listen_to(Ties *ties, size_t index, Error *error)
 }
 
 /* A placeholder within a single pipe does no harm there, since it adds no peak. Only a file that joins different pipes
- * has to be read, and most instruments have few. One that cannot be read will be reported when it is converted. */
+ * has to be read, and most instruments have few. */
 static bool find_placeholders(Ties *ties, Error *error)
 {
     const Plan *plan = ties->draft->plan;
@@ -132,7 +132,7 @@ static bool find_placeholders(Ties *ties, Error *error)
     for (size_t i = 0; i < plan->files.count; i++) {
         if (ties->nodes[i].standing != IN_SEVERAL_PIPES)
             continue;
-        if (!listen_to(ties, i, error) && is_fatal(error))
+        if (!listen_to(ties, i, error) && !pp_reject_unread(file_at(ties->draft, i), error))
             return false;
     }
     return true;

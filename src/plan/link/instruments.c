@@ -13,7 +13,7 @@ static bool list_instruments(Plan *plan, Error *error)
     for (size_t i = 0; i < plan->files.count; i++) {
         if (!file_is_due(&plan->files.items[i], PIPEPREP_KIND_DEFINITION))
             continue;
-        if (!PUSH(plan->instruments, (Instrument){.item = i, .settings_item = NOT_FOUND /* LEGACY */}))
+        if (!PUSH(plan->instruments, (Instrument){.item = i}))
             return FAIL_MEMORY(error);
     }
     return true;

@@ -72,23 +72,12 @@ static bool find_owner(const Draft *draft, const File *file, const Definition *s
     return true;
 }
 
-static bool parse(const Plan *plan, const File *file, Definition *settings, Error *error)
-{
-    Buffer raw = {0};
-    bool ok = pp_tree_read_all(&plan->tree, file->source, LARGEST_DEFINITION, &raw, error);
-    if (ok)
-        ok = pp_definition_parse(settings, pp_definition_format(file->source), buffer_bytes(&raw), file->source, NULL,
-                                 error);
-    pp_buffer_free(&raw);
-    return ok;
-}
-
 /* On success the organ owns `settings`. */
-static bool attach(Draft *draft, size_t index, Definition *settings, Error *error)
+static bool attach(Draft *draft, size_t index, Bytes raw, Definition *settings, Error *error)
 {
     File *file = file_at(draft, index);
     Instrument *owner = NULL;
-    if (!parse(draft->plan, file, settings, error))
+    if (!pp_definition_parse(settings, pp_definition_format(file->source), raw, file->source, NULL, error))
         return false;
     if (!find_owner(draft, file, settings, &owner, error))
         return false;
@@ -97,7 +86,6 @@ static bool attach(Draft *draft, size_t index, Definition *settings, Error *erro
     if (!PUSH(owner->settings_items, index) || !PUSH(owner->settings, *settings))
         return FAIL_MEMORY(error);
 
-    owner->settings_item = index; /* LEGACY */
     file->kind = PIPEPREP_KIND_DEFINITION;
     if (draft->plan->options->output)
         pp_warn(&file_at(draft, owner->item)->warnings,
@@ -106,26 +94,48 @@ static bool attach(Draft *draft, size_t index, Definition *settings, Error *erro
     return true;
 }
 
+/* The organ plays at the right level without settings that are not understood, or not known to be its own. */
+static bool attach_or_leave_out(Draft *draft, size_t index, Bytes raw, Error *error)
+{
+    Definition settings = {0};
+    if (attach(draft, index, raw, &settings, error))
+        return true;
+
+    pp_definition_free(&settings);
+    if (is_fatal(error))
+        return false;
+
+    File *file = file_at(draft, index);
+    pp_warn(&file->warnings, "these saved settings are left out, because their gains would be wrong: %s",
+            error->message);
+    pp_leave_out(file);
+    return true;
+}
+
+static bool read_settings(Draft *draft, size_t index, Error *error)
+{
+    File *file = file_at(draft, index);
+    file->kind = PIPEPREP_KIND_OTHER;
+
+    Buffer raw = {0};
+    bool ok;
+    if (pp_tree_read_all(&draft->plan->tree, file->source, LARGEST_DEFINITION, &raw, error))
+        ok = attach_or_leave_out(draft, index, buffer_bytes(&raw), error);
+    else
+        ok = pp_reject_unread(file, error);
+
+    pp_buffer_free(&raw);
+    return ok;
+}
+
 bool pp_attach_settings(Draft *draft, Error *error)
 {
     for (size_t i = 0; i < draft->plan->files.count; i++) {
-        File *file = file_at(draft, i);
+        const File *file = file_at(draft, i);
         const DefinitionFormat *format = pp_definition_format(file->source);
-        if (file->is_settled || !format || !format->is_settings)
-            continue;
-
-        Definition settings = {0};
-        if (attach(draft, i, &settings, error))
-            continue;
-        pp_definition_free(&settings);
-        if (is_fatal(error))
+        const bool is_settings = format && format->is_settings;
+        if (is_settings && !file->is_settled && !read_settings(draft, i, error))
             return false;
-
-        /* The organ plays at the right level without them. */
-        pp_warn(&file->warnings, "these saved settings are left out, because their gains would be wrong: %s",
-                error->message);
-        file->kind = PIPEPREP_KIND_OTHER;
-        pp_leave_out(file);
     }
     return true;
 }

@@ -83,19 +83,18 @@ static bool copy_if_unreadable(Draft *draft, size_t index, Error *error)
     return true;
 }
 
-/* sfizz plays a file that is marked as a wavetable as one, whatever the region says. A file that cannot be read will be
- * reported when it is converted. */
+/* sfizz plays a file that is marked as a wavetable as one, whatever the region says. */
 static bool copy_if_wavetable(const Draft *draft, File *file, Error *error)
 {
     TreeFile opened;
     if (!pp_tree_open(&draft->plan->tree, file->source, &opened, error))
-        return !is_fatal(error);
+        return pp_reject_unread(file, error);
 
     bool is_wavetable = false;
     const bool is_read = pp_find_wavetable_mark(pp_tree_read, &opened, opened.size, &is_wavetable, error);
     pp_tree_close(&opened);
     if (!is_read)
-        return !is_fatal(error);
+        return pp_reject_unread(file, error);
 
     if (is_wavetable)
         file->kind = PIPEPREP_KIND_OTHER;
@@ -196,7 +195,6 @@ static bool may_move_key(const Draft *draft, const File *file, bool *may, Error 
     return ok;
 }
 
-/* A file that cannot be read will be reported when it is converted. */
 static bool find_key(Draft *draft, size_t index, Error *error)
 {
     Use *use = file_at(draft, index)->use;
@@ -205,13 +203,13 @@ static bool find_key(Draft *draft, size_t index, Error *error)
 
     bool may_move;
     if (!may_move_key(draft, file_at(draft, index), &may_move, error))
-        return !is_fatal(error);
+        return pp_reject_unread(file_at(draft, index), error);
     if (!may_move)
         return true;
 
     Bytes content;
     if (!pp_draft_read_sample(draft, index, &content, error))
-        return !is_fatal(error);
+        return pp_reject_unread(file_at(draft, index), error);
     use->must_state_key = pp_root_key_moves(content, &use->key);
     return true;
 }
