@@ -4,8 +4,6 @@
 
 #include "arguments.h"
 
-enum { EXIT_DONE = 0, EXIT_SOME_FAILED = 1, EXIT_USAGE = 2 };
-
 int run_convert(const Arguments *arguments);
 int run_check(const Arguments *arguments);
 int run_filter(const Arguments *arguments);

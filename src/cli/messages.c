@@ -1,7 +1,5 @@
 #include "messages.h"
 
-#include "cli.h"
-
 #include "os/console.h"
 
 #include <stdarg.h>

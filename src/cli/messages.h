@@ -22,6 +22,8 @@ void say_warnings(const char *path, const char *const *warnings, size_t count);
 /* Prints a line that the library allocated, and frees it. False if there is none, for want of memory. */
 bool print_json(char *line);
 
+enum { EXIT_DONE = 0, EXIT_SOME_FAILED = 1, EXIT_USAGE = 2 };
+
 /* Says why a call failed, unless its files already have, and gives the exit status. `path` may be NULL. */
 int exit_status(pipeprep_status status, const char *path, const pipeprep_error *error);
 
