@@ -72,7 +72,7 @@ typedef struct {
     Converter *converter;
     const atomic_bool *stop;
     pipeprep_format format; /* of the outputs */
-    bool needs_no_groups;   /* each sample stands alone, as in memory: `groups` stays empty, and no audio is unnamed */
+    bool needs_no_groups;   /* `groups` stays empty. With no output either, unnamed audio counts as samples. */
 
     LIST(File) files;
     LIST(Instrument) instruments;

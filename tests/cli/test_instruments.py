@@ -310,3 +310,11 @@ def test_each_cmb_takes_up_the_scales_of_its_own_organ():
                                      "saved/dry.cmb": offset("c") - 2, "b.cmb": offset("b") - 2}, abs=1e-4)
     assert re.search("either.cmb: warning: .*several organs", said) and "stranger.cmb: warning" in said
     assert re.search("a.organ: warning: .*saved from the source organ would undo", said)
+
+
+def test_unnamed_audio_verifies_as_a_copy_and_is_still_described():
+    pipes(a=0.1, hall=0.01)
+    put("in/t.organ", rank(["a"]))
+    convert("in")
+    pipeprep("verify", "--source", "in", "out")
+    assert "hall.wav" in pipeprep("info", "in").stdout

@@ -139,9 +139,12 @@ static void settle_unnamed_file(const Draft *draft, File *file)
 
     if (!plan->converter->player_is_fixed)
         file->player = home->player;
+
+    /* A run that only loads each sample into memory, with its scale, has a use for this one too. */
+    const bool only_loads = plan->needs_no_groups && !plan->options->output;
     if (home->is_broken) {
         pp_leave_out(file);
-    } else if (!plan->needs_no_groups) {
+    } else if (!only_loads) {
         file->kind = PIPEPREP_KIND_OTHER;
         file->is_unnamed_audio = is_audio;
     }
