@@ -9,16 +9,16 @@
 #include "plan/shard.h"
 #include "plan/ties.h"
 
-static bool find_folders(Draft *draft, Error *error)
+static bool find_folders(Planner *planner, Error *error)
 {
-    Plan *plan = draft->plan;
+    Plan *plan = planner->plan;
     if (!pp_current_folder(&plan->current_folder, error))
         return false;
     if (!plan->options->base)
         return true;
 
-    draft->fixed_base = pp_draft_absolute(draft, plan->options->base);
-    if (!draft->fixed_base)
+    planner->fixed_base = pp_planner_absolute(planner, plan->options->base);
+    if (!planner->fixed_base)
         return FAIL_MEMORY(error);
     return true;
 }
@@ -37,48 +37,48 @@ static bool may_hold_organ(const Plan *plan)
 }
 
 /* A package gets a new index, since one of the sources' would list other paths and dependencies. */
-static bool prepare_package(Draft *draft, Error *error)
+static bool prepare_package(Planner *planner, Error *error)
 {
-    const Plan *plan = draft->plan;
+    const Plan *plan = planner->plan;
     if (!may_hold_organ(plan))
         return FAIL_USAGE(error, "--format orgue needs a GrandOrgue organ, and the inputs hold no .organ file; for SFZ "
                                  "or loose samples use --format wavpack, which packs them as small");
 
     for (size_t i = 0; i < plan->files.count; i++) {
-        File *file = file_at(draft, i);
+        File *file = file_at(planner, i);
         if (!file_is_due(file, PIPEPREP_KIND_OTHER) || !pp_is_index_name(file->source))
             continue;
-        if (!pp_take_title(draft, file->source, error))
+        if (!pp_take_title(planner, file->source, error))
             return false;
         pp_leave_out(file);
     }
     return true;
 }
 
-static bool plan_outputs(Draft *draft, Error *error)
+static bool plan_outputs(Planner *planner, Error *error)
 {
-    if (draft->plan->format == PIPEPREP_FORMAT_ORGUE && !prepare_package(draft, error))
+    if (planner->plan->format == PIPEPREP_FORMAT_ORGUE && !prepare_package(planner, error))
         return false;
-    if (!pp_name_outputs(draft, error))
+    if (!pp_name_outputs(planner, error))
         return false;
-    return pp_spell_paths(draft, error);
+    return pp_spell_paths(planner, error);
 }
 
-static bool run_steps(Draft *draft, const Strings *inputs, Error *error)
+static bool run_steps(Planner *planner, const Strings *inputs, Error *error)
 {
-    Plan *plan = draft->plan;
-    if (!find_folders(draft, error))
+    Plan *plan = planner->plan;
+    if (!find_folders(planner, error))
         return false;
-    if (!pp_gather(draft, inputs, error))
+    if (!pp_gather(planner, inputs, error))
         return false;
-    if (!pp_plan_instruments(draft, error))
+    if (!pp_plan_instruments(planner, error))
         return false;
-    if (plan->options->output && !plan_outputs(draft, error))
+    if (plan->options->output && !plan_outputs(planner, error))
         return false;
     if (plan->needs_no_groups)
         return true;
 
-    if (!pp_tie_groups(draft, error))
+    if (!pp_tie_groups(planner, error))
         return false;
     if (plan->options->shard_count > 1)
         return pp_keep_shard(plan, error);
@@ -87,8 +87,8 @@ static bool run_steps(Draft *draft, const Strings *inputs, Error *error)
 
 bool pp_plan_build(Plan *plan, const Strings *inputs, Error *error)
 {
-    Draft draft = {.plan = plan};
-    const bool ok = run_steps(&draft, inputs, error);
-    pp_draft_free(&draft);
+    Planner planner = {.plan = plan};
+    const bool ok = run_steps(&planner, inputs, error);
+    pp_planner_free(&planner);
     return ok;
 }

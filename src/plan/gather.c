@@ -20,7 +20,7 @@
 
 /* The search of one input. */
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     Walker walker;
     bool wants_companions_only; /* of a given definition: not the audio or the definitions that lie near it */
     FileId output;
@@ -56,7 +56,7 @@ static bool is_report(const Plan *plan, FileId id)
 /* The search passes over the output folder or package, and notes that it met it. */
 static bool is_the_output(Search *search, FileInfo info)
 {
-    Plan *plan = search->draft->plan;
+    Plan *plan = search->planner->plan;
 
     /* Another shard may create it at any moment. */
     if (!search->output.inode && plan->options->output)
@@ -71,37 +71,37 @@ static bool is_the_output(Search *search, FileInfo info)
 
 static bool search_package(Search *search, const char *path, Error *error)
 {
-    Draft *draft = search->draft;
+    Planner *planner = search->planner;
     search->found++;
 
-    const size_t mounted = draft->packages.count;
+    const size_t mounted = planner->packages.count;
     size_t index;
     Error cause;
-    if (!pp_draft_add_package(draft, path, &index, &cause))
-        return pp_draft_add_failed(draft, path, PIPEPREP_KIND_OTHER, &cause, error);
+    if (!pp_planner_add_package(planner, path, &index, &cause))
+        return pp_planner_add_failed(planner, path, PIPEPREP_KIND_OTHER, &cause, error);
 
-    const bool was_searched = draft->packages.count == mounted;
+    const bool was_searched = planner->packages.count == mounted;
     if (was_searched)
         return true;
-    return pp_walk(&search->walker, file_at(draft, index)->source, error);
+    return pp_walk(&search->walker, file_at(planner, index)->source, error);
 }
 
 static bool add_definition(Search *search, const char *path, Error *error)
 {
     size_t index;
     if (search->wants_companions_only)
-        return pp_draft_add_unwritten(search->draft, path, NEIGHBOUR_ADVICE, &index, error);
+        return pp_planner_add_unwritten(search->planner, path, NEIGHBOUR_ADVICE, &index, error);
 
     search->found++;
     if (search->player != PLAYER_GRANDORGUE)
         search->player = pp_player_of_definition(path);
-    return pp_draft_add(search->draft, path, PIPEPREP_KIND_DEFINITION, &index, error);
+    return pp_planner_add(search->planner, path, PIPEPREP_KIND_DEFINITION, &index, error);
 }
 
 static bool add_hauptwerk_file(Search *search, const char *path, Error *error)
 {
     size_t index;
-    if (!pp_draft_add_unwritten(search->draft, path, NULL, &index, error))
+    if (!pp_planner_add_unwritten(search->planner, path, NULL, &index, error))
         return false;
     if (!PUSH(search->hauptwerk_files, index))
         return FAIL_MEMORY(error);
@@ -111,7 +111,7 @@ static bool add_hauptwerk_file(Search *search, const char *path, Error *error)
 static bool note_other_file(Search *search, const char *path, FileInfo info, Error *error)
 {
     const bool is_hidden = pp_path_name(path)[0] == '.';
-    if (info.kind != FILE_REGULAR || is_hidden || is_report(search->draft->plan, info.id))
+    if (info.kind != FILE_REGULAR || is_hidden || is_report(search->planner->plan, info.id))
         return true;
 
     const char *kept = pp_arena_copy(&search->names, bytes_of(path));
@@ -137,10 +137,10 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
     if (is_sample) {
         size_t index;
         search->found++;
-        return pp_draft_add(search->draft, path, PIPEPREP_KIND_SAMPLE, &index, error);
+        return pp_planner_add(search->planner, path, PIPEPREP_KIND_SAMPLE, &index, error);
     }
 
-    if (search->draft->plan->format == PIPEPREP_FORMAT_ORGUE && is_the_output(search, info))
+    if (search->planner->plan->format == PIPEPREP_FORMAT_ORGUE && is_the_output(search, info))
         return true;
     if (pp_path_has_extension(path, PACKAGES) && !pp_tree_mount_of(search->walker.tree, path))
         return search_package(search, path, error);
@@ -160,10 +160,10 @@ static bool wants_folder(void *context, const char *path, FileInfo info)
 static bool on_folder(void *context, const char *path, const Error *fault, Error *error)
 {
     Search *search = context;
-    Plan *plan = search->draft->plan;
+    Plan *plan = search->planner->plan;
     if (fault) {
         search->found++;
-        return pp_draft_add_failed(search->draft, path, PIPEPREP_KIND_OTHER, fault, error);
+        return pp_planner_add_failed(search->planner, path, PIPEPREP_KIND_OTHER, fault, error);
     }
     if (pp_tree_mount_of(&plan->tree, path))
         return true;
@@ -177,19 +177,19 @@ static bool on_folder(void *context, const char *path, const Error *fault, Error
 /* With a definition among them, the files are an instrument, and all of them come along. */
 static bool add_other_files(const Search *search, Error *error)
 {
-    Draft *draft = search->draft;
+    Planner *planner = search->planner;
     const char *advice = search->player == PLAYER_GRANDORGUE ? HAUPTWERK_BESIDE_ORGAN : HAUPTWERK_ADVICE;
     for (size_t i = 0; i < search->hauptwerk_files.count; i++)
-        pp_warn(&file_at(draft, search->hauptwerk_files.items[i])->warnings, "%s", advice);
+        pp_warn(&file_at(planner, search->hauptwerk_files.items[i])->warnings, "%s", advice);
 
     for (size_t i = 0; i < search->others.count; i++) {
         const char *path = search->others.items[i];
         size_t index;
         if (search->player != PLAYER_NONE) {
-            if (!pp_draft_add(draft, path, PIPEPREP_KIND_OTHER, &index, error))
+            if (!pp_planner_add(planner, path, PIPEPREP_KIND_OTHER, &index, error))
                 return false;
         } else if (pp_path_has_extension(path, UNREAD_AUDIO)) {
-            if (!pp_draft_add_unwritten(draft, path, "left out: this format is not read", &index, error))
+            if (!pp_planner_add_unwritten(planner, path, "left out: this format is not read", &index, error))
                 return false;
         }
     }
@@ -199,7 +199,7 @@ static bool add_other_files(const Search *search, Error *error)
 /* Leaves the search's counts and its player, and frees the rest. */
 static bool run_search(Search *search, const char *path, FileKind kind, Error *error)
 {
-    const Plan *plan = search->draft->plan;
+    const Plan *plan = search->planner->plan;
     search->walker = (Walker){&plan->tree, plan->stop, search, wants_folder, on_folder, on_file};
 
     bool ok = kind == FILE_FOLDER ? pp_walk(&search->walker, path, error) : search_package(search, path, error);
@@ -213,63 +213,63 @@ static bool run_search(Search *search, const char *path, FileKind kind, Error *e
 }
 
 /* `path` is a folder or a package. */
-static bool gather_folder(Draft *draft, const char *path, FileKind kind, Error *error)
+static bool gather_folder(Planner *planner, const char *path, FileKind kind, Error *error)
 {
-    const char *absolute = pp_draft_absolute(draft, path);
+    const char *absolute = pp_planner_absolute(planner, path);
     if (!absolute)
         return FAIL_MEMORY(error);
-    if (!pp_draft_widen_base(draft, bytes_of(absolute), error))
+    if (!pp_planner_widen_base(planner, bytes_of(absolute), error))
         return false;
 
-    Search search = {.draft = draft, .player = PLAYER_NONE};
+    Search search = {.planner = planner, .player = PLAYER_NONE};
     if (!run_search(&search, path, kind, error))
         return false;
     if (search.player != PLAYER_NONE)
-        return pp_draft_add_home(draft, bytes_of(absolute), search.player, error);
+        return pp_planner_add_home(planner, bytes_of(absolute), search.player, error);
     if (search.found)
         return true;
 
     Error cause;
     pp_set_error(&cause, PIPEPREP_ERROR_FILE, "the folder holds no samples (%s)", SAMPLE_EXTENSIONS);
-    return pp_draft_add_failed(draft, path, PIPEPREP_KIND_OTHER, &cause, error);
+    return pp_planner_add_failed(planner, path, PIPEPREP_KIND_OTHER, &cause, error);
 }
 
 /* A sample that is missing still counts towards the base, so that the layout is the same once it is back. */
-static bool gather_missing(Draft *draft, const char *path, int failure, Error *error)
+static bool gather_missing(Planner *planner, const char *path, int failure, Error *error)
 {
-    const char *folder = pp_arena_copy(&draft->plan->arena, pp_path_folder(path));
-    const char *absolute = folder ? pp_draft_absolute(draft, folder) : NULL;
+    const char *folder = pp_arena_copy(&planner->plan->arena, pp_path_folder(path));
+    const char *absolute = folder ? pp_planner_absolute(planner, folder) : NULL;
     if (!absolute)
         return FAIL_MEMORY(error);
 
     const bool counts = pp_path_has_extension(path, SAMPLE_EXTENSIONS) && pp_file_info(folder).kind == FILE_FOLDER;
-    if (counts && !pp_draft_widen_base(draft, bytes_of(absolute), error))
+    if (counts && !pp_planner_widen_base(planner, bytes_of(absolute), error))
         return false;
 
     Error cause;
     pp_set_system_error(&cause, PIPEPREP_ERROR_FILE, failure, "cannot open");
-    return pp_draft_add_failed(draft, path, PIPEPREP_KIND_SAMPLE, &cause, error);
+    return pp_planner_add_failed(planner, path, PIPEPREP_KIND_SAMPLE, &cause, error);
 }
 
-static bool gather_input(Draft *draft, const char *path, Error *error)
+static bool gather_input(Planner *planner, const char *path, Error *error)
 {
     const FileInfo info = pp_file_info(path);
     if (info.kind == FILE_MISSING)
-        return gather_missing(draft, path, info.failure, error);
+        return gather_missing(planner, path, info.failure, error);
     if (info.kind == FILE_FOLDER || (info.kind == FILE_REGULAR && pp_path_has_extension(path, PACKAGES)))
-        return gather_folder(draft, path, info.kind, error);
+        return gather_folder(planner, path, info.kind, error);
 
     if (pp_path_has_extension(path, HAUPTWERK)) {
         Error cause;
         pp_set_error(&cause, PIPEPREP_ERROR_FORMAT, HAUPTWERK_ADVICE);
-        return pp_draft_add_failed(draft, path, PIPEPREP_KIND_DEFINITION, &cause, error);
+        return pp_planner_add_failed(planner, path, PIPEPREP_KIND_DEFINITION, &cause, error);
     }
 
     size_t index;
     const pipeprep_kind kind = is_definition_name(path) ? PIPEPREP_KIND_DEFINITION : PIPEPREP_KIND_SAMPLE;
-    if (!pp_draft_add(draft, path, kind, &index, error))
+    if (!pp_planner_add(planner, path, kind, &index, error))
         return false;
-    return pp_draft_widen_base(draft, pp_path_folder(file_at(draft, index)->absolute), error);
+    return pp_planner_widen_base(planner, pp_path_folder(file_at(planner, index)->absolute), error);
 }
 
 /* The path in this system's one spelling. NULL when out of memory. */
@@ -284,9 +284,9 @@ static const char *spell_input(Plan *plan, const char *given)
     return given;
 }
 
-static bool gather_companions_of(Draft *draft, const char *given, Map *searched, Error *error)
+static bool gather_companions_of(Planner *planner, const char *given, Map *searched, Error *error)
 {
-    const char *input = spell_input(draft->plan, given);
+    const char *input = spell_input(planner->plan, given);
     if (!input)
         return FAIL_MEMORY(error);
     if (!is_definition_name(input) || pp_file_info(input).kind != FILE_REGULAR)
@@ -294,40 +294,40 @@ static bool gather_companions_of(Draft *draft, const char *given, Map *searched,
     if (pp_map_get(searched, pp_path_folder(input)) != NOT_FOUND)
         return true;
 
-    const char *folder = pp_arena_copy(&draft->plan->arena, pp_path_folder(input));
+    const char *folder = pp_arena_copy(&planner->plan->arena, pp_path_folder(input));
     if (!folder || !pp_map_put(searched, bytes_of(folder), 0))
         return FAIL_MEMORY(error);
 
-    Search search = {.draft = draft, .wants_companions_only = true, .player = pp_player_of_definition(input)};
+    Search search = {.planner = planner, .wants_companions_only = true, .player = pp_player_of_definition(input)};
     return run_search(&search, folder, FILE_FOLDER, error);
 }
 
 /* After all the inputs, so that a definition which is one of them is not left out as a neighbour. */
-static bool gather_companions(Draft *draft, const Strings *inputs, Error *error)
+static bool gather_companions(Planner *planner, const Strings *inputs, Error *error)
 {
     Map searched = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < inputs->count; i++)
-        ok = gather_companions_of(draft, inputs->items[i], &searched, error);
+        ok = gather_companions_of(planner, inputs->items[i], &searched, error);
 
     pp_map_free(&searched);
     return ok;
 }
 
-bool pp_gather(Draft *draft, const Strings *inputs, Error *error)
+bool pp_gather(Planner *planner, const Strings *inputs, Error *error)
 {
     for (size_t i = 0; i < inputs->count; i++) {
-        const char *path = spell_input(draft->plan, inputs->items[i]);
+        const char *path = spell_input(planner->plan, inputs->items[i]);
         if (!path)
             return FAIL_MEMORY(error);
-        if (!gather_input(draft, path, error))
+        if (!gather_input(planner, path, error))
             return false;
     }
-    draft->given_packages = draft->packages.count;
+    planner->given_packages = planner->packages.count;
 
-    if (!draft->plan->options->output)
+    if (!planner->plan->options->output)
         return true;
-    return gather_companions(draft, inputs, error);
+    return gather_companions(planner, inputs, error);
 }
 
 static bool is_licence(const char *name)
@@ -341,13 +341,13 @@ static bool is_licence(const char *name)
     return false;
 }
 
-bool pp_gather_licences(Draft *draft, Bytes folder, Error *error)
+bool pp_gather_licences(Planner *planner, Bytes folder, Error *error)
 {
     Strings paths = {0};
-    bool ok = pp_draft_list_files(draft, folder, is_licence, &paths, error);
+    bool ok = pp_planner_list_files(planner, folder, is_licence, &paths, error);
     for (size_t i = 0; ok && i < paths.count; i++) {
         size_t index;
-        ok = pp_draft_add(draft, paths.items[i], PIPEPREP_KIND_OTHER, &index, error);
+        ok = pp_planner_add(planner, paths.items[i], PIPEPREP_KIND_OTHER, &index, error);
     }
 
     free(paths.items);

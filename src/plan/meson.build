@@ -1,6 +1,5 @@
 sources += files(
   'build.c',
-  'draft.c',
   'gather.c',
   'link/dependencies.c',
   'link/includes.c',
@@ -12,6 +11,7 @@ sources += files(
   'link/uses.c',
   'naming.c',
   'plan.c',
+  'planner.c',
   'rewrite.c',
   'shard.c',
   'ties.c',

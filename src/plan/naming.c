@@ -17,10 +17,10 @@ static void change_extension(Buffer *path, const char *wanted)
     pp_append_text(path, wanted);
 }
 
-void pp_append_output_name(Buffer *out, const Draft *draft, const File *file, const char *path)
+void pp_append_output_name(Buffer *out, const Planner *planner, const File *file, const char *path)
 {
-    const pipeprep_format format = draft->plan->format;
-    if (draft->names_become_utf8 || format == PIPEPREP_FORMAT_ORGUE)
+    const pipeprep_format format = planner->plan->format;
+    if (planner->names_become_utf8 || format == PIPEPREP_FORMAT_ORGUE)
         pp_append_mended(out, bytes_of(path));
     else
         pp_append_text(out, path);
@@ -51,10 +51,10 @@ static bool is_below_real_base(const char *base, const char *absolute, Buffer *r
     return rest != NULL;
 }
 
-static bool path_from_base(const Draft *draft, const char *absolute, Buffer *relative, Error *error)
+static bool path_from_base(const Planner *planner, const char *absolute, Buffer *relative, Error *error)
 {
-    const char *fixed = draft->plan->options->base;
-    const char *rest = pp_path_below(absolute, fixed ? bytes_of(draft->fixed_base) : draft->base);
+    const char *fixed = planner->plan->options->base;
+    const char *rest = pp_path_below(absolute, fixed ? bytes_of(planner->fixed_base) : planner->base);
     bool is_inside = rest && *rest;
 
     pp_buffer_truncate(relative, 0);
@@ -70,9 +70,9 @@ static bool path_from_base(const Draft *draft, const char *absolute, Buffer *rel
     return true;
 }
 
-bool pp_check_within_base(const Draft *draft, const char *path, Error *error)
+bool pp_check_within_base(const Planner *planner, const char *path, Error *error)
 {
-    const Plan *plan = draft->plan;
+    const Plan *plan = planner->plan;
     if (!plan->options->base)
         return true;
 
@@ -80,20 +80,20 @@ bool pp_check_within_base(const Draft *draft, const char *path, Error *error)
     Buffer relative = {0};
     bool ok = pp_absolute_path(path, buffer_text(&plan->current_folder), &absolute, error);
     if (ok)
-        ok = path_from_base(draft, buffer_text(&absolute), &relative, error);
+        ok = path_from_base(planner, buffer_text(&absolute), &relative, error);
     pp_buffer_free(&absolute);
     pp_buffer_free(&relative);
     return ok;
 }
 
 /* A package among other inputs becomes a folder with its name, less the extension. */
-static void drop_package_extension(const Draft *draft, const File *file, Buffer *relative)
+static void drop_package_extension(const Planner *planner, const File *file, Buffer *relative)
 {
-    const size_t index = pp_draft_package_of(draft, file->layout);
+    const size_t index = pp_planner_package_of(planner, file->layout);
     if (index == NOT_FOUND)
         return;
 
-    const char *package = file_at(draft, index)->absolute;
+    const char *package = file_at(planner, index)->absolute;
     const size_t within = strlen(file->layout) - strlen(package);
     const size_t extension = strlen(pp_path_extension(package));
     if (relative->size <= within + extension || pp_path_name(package)[0] == '.')
@@ -122,26 +122,26 @@ static const char *keep_name(Plan *plan, const File *file, const Buffer *name)
 }
 
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     Map claimed;
     Buffer from_base, name;
 } Namer;
 
 static bool name_output(Namer *namer, File *file, Error *error)
 {
-    const Draft *draft = namer->draft;
-    if (!path_from_base(draft, file->layout, &namer->from_base, error))
+    const Planner *planner = namer->planner;
+    if (!path_from_base(planner, file->layout, &namer->from_base, error))
         return false;
-    drop_package_extension(draft, file, &namer->from_base);
+    drop_package_extension(planner, file, &namer->from_base);
 
     pp_buffer_truncate(&namer->name, 0);
-    pp_append_output_name(&namer->name, draft, file, buffer_text(&namer->from_base));
+    pp_append_output_name(&namer->name, planner, file, buffer_text(&namer->from_base));
     if (!buffer_ok(&namer->name, error))
         return false;
-    if (!check_name(draft->plan, buffer_text(&namer->name), error))
+    if (!check_name(planner->plan, buffer_text(&namer->name), error))
         return false;
 
-    file->relative = keep_name(draft->plan, file, &namer->name);
+    file->relative = keep_name(planner->plan, file, &namer->name);
     if (!file->relative)
         return FAIL_MEMORY(error);
     return true;
@@ -149,7 +149,7 @@ static bool name_output(Namer *namer, File *file, Error *error)
 
 static bool claim_output(Namer *namer, size_t index, Error *error)
 {
-    File *file = file_at(namer->draft, index);
+    File *file = file_at(namer->planner, index);
     if (!name_output(namer, file, error)) {
         if (!is_fatal(error))
             error->status = PIPEPREP_ERROR_USAGE;
@@ -163,7 +163,7 @@ static bool claim_output(Namer *namer, size_t index, Error *error)
         return true;
     }
 
-    const File *rival = file_at(namer->draft, taken_by);
+    const File *rival = file_at(namer->planner, taken_by);
     if (!file->is_unnamed_audio || !rival->use)
         return FAIL_USAGE(error, "%s: it and %s would both be written to %s", file->source, rival->source,
                           file->relative);
@@ -177,18 +177,18 @@ static bool claim_output(Namer *namer, size_t index, Error *error)
 
 static bool claim_outputs(Namer *namer, bool of_unnamed_audio, Error *error)
 {
-    for (size_t i = 0; i < namer->draft->plan->files.count; i++) {
-        const File *file = file_at(namer->draft, i);
+    for (size_t i = 0; i < namer->planner->plan->files.count; i++) {
+        const File *file = file_at(namer->planner, i);
         if (file->has_output && file->is_unnamed_audio == of_unnamed_audio && !claim_output(namer, i, error))
             return false;
     }
     return true;
 }
 
-bool pp_name_outputs(Draft *draft, Error *error)
+bool pp_name_outputs(Planner *planner, Error *error)
 {
     /* Unnamed audio comes last, so that it gives way to a sample that an instrument needs. */
-    Namer namer = {.draft = draft};
+    Namer namer = {.planner = planner};
     bool ok = claim_outputs(&namer, false, error);
     if (ok)
         ok = claim_outputs(&namer, true, error);

@@ -13,7 +13,7 @@ typedef struct {
 } Node;
 
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     Node *nodes; /* for each file */
     LIST(Pipe) pipes;
     Indices pipe_files;
@@ -64,7 +64,7 @@ static bool list_pipes_of(Ties *ties, const Instrument *instrument)
         const size_t target = instrument->targets[i];
         if (references[i].voice == NOT_FOUND || target == NOT_FOUND)
             continue;
-        if (file_at(ties->draft, target)->kind == PIPEPREP_KIND_SAMPLE && !PUSH(ties->pipe_files, target))
+        if (file_at(ties->planner, target)->kind == PIPEPREP_KIND_SAMPLE && !PUSH(ties->pipe_files, target))
             return false;
     }
     return add_pipe(ties, first);
@@ -72,7 +72,7 @@ static bool list_pipes_of(Ties *ties, const Instrument *instrument)
 
 static bool list_pipes(Ties *ties, Error *error)
 {
-    const Plan *plan = ties->draft->plan;
+    const Plan *plan = ties->planner->plan;
     for (size_t i = 0; i < plan->instruments.count; i++) {
         const Instrument *instrument = &plan->instruments.items[i];
         if (!plan->files.items[instrument->item].is_settled && !list_pipes_of(ties, instrument))
@@ -100,9 +100,9 @@ static void find_shared_files(Ties *ties)
 
 static bool listen_to(Ties *ties, size_t index, Error *error)
 {
-    const Plan *plan = ties->draft->plan;
+    const Plan *plan = ties->planner->plan;
     Bytes content;
-    if (!pp_draft_read_sample(ties->draft, index, &content, error))
+    if (!pp_planner_read_sample(ties->planner, index, &content, error))
         return false;
 
     Source source;
@@ -122,7 +122,7 @@ static bool listen_to(Ties *ties, size_t index, Error *error)
  * has to be read, and most instruments have few. */
 static bool find_placeholders(Ties *ties, Error *error)
 {
-    const Plan *plan = ties->draft->plan;
+    const Plan *plan = ties->planner->plan;
     const pipeprep_batch_options *options = plan->options;
     const bool only_lists_files = options->dry_run && !options->update && options->shard_count <= 1;
     if (only_lists_files)
@@ -132,7 +132,7 @@ static bool find_placeholders(Ties *ties, Error *error)
     for (size_t i = 0; i < plan->files.count; i++) {
         if (ties->nodes[i].standing != IN_SEVERAL_PIPES)
             continue;
-        if (!listen_to(ties, i, error) && !pp_reject_unread(file_at(ties->draft, i), error))
+        if (!listen_to(ties, i, error) && !pp_reject_unread(file_at(ties->planner, i), error))
             return false;
     }
     return true;
@@ -157,7 +157,7 @@ static void tie_pipes(Ties *ties)
 
 static bool tie_folders(const Ties *ties, Error *error)
 {
-    const Plan *plan = ties->draft->plan;
+    const Plan *plan = ties->planner->plan;
     Map first_in = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < plan->files.count; i++) {
@@ -180,7 +180,7 @@ static bool tie_folders(const Ties *ties, Error *error)
 /* Makes a pipe of each loose sample and each placeholder. */
 static bool add_lone_pipes(Ties *ties, Error *error)
 {
-    const Plan *plan = ties->draft->plan;
+    const Plan *plan = ties->planner->plan;
     for (size_t i = 0; i < plan->files.count; i++) {
         const File *file = &plan->files.items[i];
         const bool is_in_pipe = file->use && ties->nodes[i].standing != IS_PLACEHOLDER;
@@ -200,7 +200,7 @@ static Group *group_of(const Groups *groups, size_t file)
 /* Makes a group for each root, with the counts of its files and pipes. */
 static bool count_groups(Groups *groups, const Ties *ties, Error *error)
 {
-    const Plan *plan = ties->draft->plan;
+    const Plan *plan = ties->planner->plan;
     for (size_t i = 0; i < plan->files.count; i++) {
         const size_t root = root_of(ties->nodes, i);
         groups->group_of[i] = root == i ? groups->list.count : groups->group_of[root];
@@ -230,7 +230,7 @@ static void fill_groups(Groups *groups, const Ties *ties)
         pipes += counted.pipe_count;
     }
 
-    for (size_t i = 0; i < ties->draft->plan->files.count; i++) {
+    for (size_t i = 0; i < ties->planner->plan->files.count; i++) {
         Group *group = group_of(groups, i);
         groups->members[group->first + group->count++] = i;
     }
@@ -245,7 +245,7 @@ static void fill_groups(Groups *groups, const Ties *ties)
 
 static bool make_groups(Ties *ties, Error *error)
 {
-    Plan *plan = ties->draft->plan;
+    Plan *plan = ties->planner->plan;
     for (size_t i = 0; i < plan->files.count; i++)
         ties->nodes[i].parent = i;
 
@@ -272,14 +272,14 @@ static bool make_groups(Ties *ties, Error *error)
     return true;
 }
 
-bool pp_tie_groups(Draft *draft, Error *error)
+bool pp_tie_groups(Planner *planner, Error *error)
 {
-    Ties ties = {.draft = draft, .nodes = calloc(draft->plan->files.count + 1, sizeof(Node))};
+    Ties ties = {.planner = planner, .nodes = calloc(planner->plan->files.count + 1, sizeof(Node))};
     if (!ties.nodes)
         return FAIL_MEMORY(error);
 
     const bool ok = make_groups(&ties, error);
-    draft->plan->groups.pipe_files = ties.pipe_files.items;
+    planner->plan->groups.pipe_files = ties.pipe_files.items;
     free(ties.pipes.items);
     free(ties.nodes);
     pp_block_free(&ties.decoded);

@@ -2,9 +2,9 @@
 #ifndef PP_PLAN_TIES_H
 #define PP_PLAN_TIES_H
 
-#include "plan/draft.h"
+#include "plan/planner.h"
 
 /* Fills plan->groups. A sample may be read to see whether it is a placeholder, which ties nothing. */
-bool pp_tie_groups(Draft *draft, Error *error);
+bool pp_tie_groups(Planner *planner, Error *error);
 
 #endif

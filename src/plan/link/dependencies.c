@@ -52,7 +52,7 @@ static bool has_id(DependencyFinder *finder, const char *path, const char *id, b
 
     if (at == finder->ids.count) {
         KnownId known = {.path = path};
-        if (!pp_package_id(path, finder->draft->plan->stop, &known.id, error) && is_fatal(error))
+        if (!pp_package_id(path, finder->planner->plan->stop, &known.id, error) && is_fatal(error))
             return false;
         if (!PUSH(finder->ids, known))
             return FAIL_MEMORY(error);
@@ -65,11 +65,11 @@ static bool has_id(DependencyFinder *finder, const char *path, const char *id, b
 static bool find_among_mounted(DependencyFinder *finder, size_t package, const Dependency *wanted, size_t *found,
                                Error *error)
 {
-    const Draft *draft = finder->draft;
-    for (size_t i = 0; i < draft->packages.count && *found == NOT_FOUND; i++) {
-        const size_t candidate = draft->packages.items[i];
+    const Planner *planner = finder->planner;
+    for (size_t i = 0; i < planner->packages.count && *found == NOT_FOUND; i++) {
+        const size_t candidate = planner->packages.items[i];
         bool matches = false;
-        if (candidate != package && !has_id(finder, file_at(draft, candidate)->source, wanted->id, &matches, error))
+        if (candidate != package && !has_id(finder, file_at(planner, candidate)->source, wanted->id, &matches, error))
             return false;
         if (matches)
             *found = candidate;
@@ -102,13 +102,13 @@ static bool try_neighbour(DependencyFinder *finder, const char *path, const Depe
                           Error *error)
 {
     bool matches;
-    if (!is_likely(finder->draft->plan, path, wanted, &matches, error))
+    if (!is_likely(finder->planner->plan, path, wanted, &matches, error))
         return false;
     if (matches && !has_id(finder, path, wanted->id, &matches, error))
         return false;
     if (!matches)
         return true;
-    if (pp_draft_add_package(finder->draft, path, found, error))
+    if (pp_planner_add_package(finder->planner, path, found, error))
         return true;
 
     *found = NOT_FOUND;
@@ -123,9 +123,9 @@ static bool is_package_name(const char *name)
 /* Mounted packages are not listed, since they count as folders. */
 static bool find_beside(DependencyFinder *finder, size_t package, const Dependency *wanted, size_t *found, Error *error)
 {
-    const Bytes folder = pp_path_folder(file_at(finder->draft, package)->source);
+    const Bytes folder = pp_path_folder(file_at(finder->planner, package)->source);
     Strings paths = {0};
-    bool ok = pp_draft_list_files(finder->draft, folder, is_package_name, &paths, error);
+    bool ok = pp_planner_list_files(finder->planner, folder, is_package_name, &paths, error);
     for (size_t i = 0; ok && i < paths.count && *found == NOT_FOUND; i++)
         ok = try_neighbour(finder, paths.items[i], wanted, found, error);
 
@@ -146,7 +146,7 @@ static bool find_dependency(DependencyFinder *finder, size_t package, const Depe
     if (found != NOT_FOUND || dependencies->missing)
         return true;
 
-    Arena *arena = &finder->draft->plan->arena;
+    Arena *arena = &finder->planner->plan->arena;
     dependencies->missing = pp_arena_format(arena, "'%.100s' (PackageID %.40s)", wanted->title, wanted->id);
     if (!dependencies->missing)
         return FAIL_MEMORY(error);
@@ -155,7 +155,7 @@ static bool find_dependency(DependencyFinder *finder, size_t package, const Depe
 
 bool pp_find_dependencies(DependencyFinder *finder, size_t package, Dependencies *dependencies, Error *error)
 {
-    Plan *plan = finder->draft->plan;
+    Plan *plan = finder->planner->plan;
     OrganIndex index;
     bool ok = read_index_of(plan, &plan->tree, plan->files.items[package].source, &index, error);
     for (size_t i = 0; ok && i < index.dependencies.count; i++)
@@ -165,9 +165,9 @@ bool pp_find_dependencies(DependencyFinder *finder, size_t package, Dependencies
     return ok;
 }
 
-bool pp_take_title(Draft *draft, const char *path, Error *error)
+bool pp_take_title(Planner *planner, const char *path, Error *error)
 {
-    Plan *plan = draft->plan;
+    Plan *plan = planner->plan;
     if (plan->title)
         return true;
 

@@ -2,16 +2,16 @@
 #ifndef PP_PLAN_LINK_DEPENDENCIES_H
 #define PP_PLAN_LINK_DEPENDENCIES_H
 
-#include "plan/draft.h"
+#include "plan/planner.h"
 
 typedef struct {
     Indices found;       /* the packages' files, in the order that GrandOrgue looks into them */
     const char *missing; /* names the first that is not at hand, for a message; or NULL */
 } Dependencies;
 
-/* Zeroed apart from `draft`, it is ready for use. It remembers each package's ID, which takes long to work out. */
+/* Zeroed apart from `planner`, it is ready for use. It remembers each package's ID, which takes long to work out. */
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     LIST(struct KnownId) ids;
 } DependencyFinder;
 
@@ -19,7 +19,7 @@ typedef struct {
 bool pp_find_dependencies(DependencyFinder *finder, size_t package, Dependencies *dependencies, Error *error);
 
 /* Gives the plan the title of the index at `path`, if that lists organs and the plan has no title yet. */
-bool pp_take_title(Draft *draft, const char *path, Error *error);
+bool pp_take_title(Planner *planner, const char *path, Error *error);
 
 bool pp_is_index_name(const char *path);
 

@@ -17,7 +17,7 @@ static IncludedText *read_once(Includes *includes, const File *file, Error *erro
         return NULL;
     }
     IncludedText *included = &includes->texts.items[includes->texts.count - 1];
-    const Tree *tree = &includes->locator->draft->plan->tree;
+    const Tree *tree = &includes->locator->planner->plan->tree;
     if (!pp_tree_read_all(tree, file->source, LARGEST_DEFINITION, &included->text, error))
         return NULL;
 
@@ -40,7 +40,7 @@ bool pp_read_include(void *context, const char *path, const char **file, Bytes *
         return false;
 
     /* Its text becomes part of the definition that includes it. A copy would have the old volumes. */
-    File *included = file_at(locator->draft, index);
+    File *included = file_at(locator->planner, index);
     if (included->kind != PIPEPREP_KIND_DEFINITION) {
         pp_warnings_free(&included->warnings);
         included->kind = PIPEPREP_KIND_OTHER;
@@ -48,7 +48,7 @@ bool pp_read_include(void *context, const char *path, const char **file, Bytes *
     }
 
     const Bytes folder = pp_path_folder(included->absolute);
-    const Bytes own_folder = pp_path_folder(file_at(locator->draft, locator->definition)->absolute);
+    const Bytes own_folder = pp_path_folder(file_at(locator->planner, locator->definition)->absolute);
     if (!bytes_equal(folder, own_folder) && !pp_map_put(&includes->part_folders, folder, 0))
         return FAIL_MEMORY(error);
 
@@ -65,26 +65,26 @@ bool pp_read_include(void *context, const char *path, const char **file, Bytes *
 }
 
 /* The bank goes along, since an ARIA player opens the library through it. */
-static bool add_bank_file(Draft *draft, const char *path, size_t *index, Error *error)
+static bool add_bank_file(Planner *planner, const char *path, size_t *index, Error *error)
 {
-    if (!pp_check_within_base(draft, path, error)) {
+    if (!pp_check_within_base(planner, path, error)) {
         if (is_fatal(error))
             return false;
-        return pp_draft_add_unwritten(draft, path, NULL, index, error);
+        return pp_planner_add_unwritten(planner, path, NULL, index, error);
     }
 
-    if (!pp_draft_add(draft, path, PIPEPREP_KIND_OTHER, index, error))
+    if (!pp_planner_add(planner, path, PIPEPREP_KIND_OTHER, index, error))
         return false;
-    return pp_draft_widen_base(draft, pp_path_folder(file_at(draft, *index)->absolute), error);
+    return pp_planner_widen_base(planner, pp_path_folder(file_at(planner, *index)->absolute), error);
 }
 
 /* With a `program`, a bank that does not mention that name is passed over. */
 static bool read_bank(Includes *includes, const char *path, const char *program, Bank *bank, Error *error)
 {
-    Draft *draft = includes->locator->draft;
+    Planner *planner = includes->locator->planner;
     const size_t known = bank->variables.count;
     Buffer raw = {0};
-    bool ok = pp_tree_read_all(&draft->plan->tree, path, LARGEST_BANK, &raw, error);
+    bool ok = pp_tree_read_all(&planner->plan->tree, path, LARGEST_BANK, &raw, error);
     if (ok && (!program || strstr(buffer_text(&raw), program)))
         ok = pp_bank_parse(bank, buffer_bytes(&raw), error);
     pp_buffer_free(&raw);
@@ -95,7 +95,7 @@ static bool read_bank(Includes *includes, const char *path, const char *program,
         return true;
 
     size_t index;
-    if (!add_bank_file(draft, path, &index, error))
+    if (!add_bank_file(planner, path, &index, error))
         return false;
     if (!PUSH(includes->instrument->parts, index))
         return FAIL_MEMORY(error);
@@ -110,7 +110,7 @@ static bool find_banks(const Locator *locator, Strings *paths, Error *error)
 
     bool ok = true;
     for (size_t up = 0; ok && paths->count == 0 && up <= MIN(origin->climb, MOST_FOLDERS_UP_TO_BANK); up++) {
-        ok = pp_draft_list_files(locator->draft, buffer_bytes(&folder), pp_is_bank_name, paths, error);
+        ok = pp_planner_list_files(locator->planner, buffer_bytes(&folder), pp_is_bank_name, paths, error);
         pp_path_pop(&folder);
     }
 
@@ -122,12 +122,12 @@ static bool find_banks(const Locator *locator, Strings *paths, Error *error)
 
 bool pp_read_banks(Includes *includes, Bank *bank, Error *error)
 {
-    Draft *draft = includes->locator->draft;
+    Planner *planner = includes->locator->planner;
     Strings paths = {0};
     bool ok = find_banks(includes->locator, &paths, error);
 
     /* Several banks may give one variable different values, so only those that list this program count. */
-    const char *source = file_at(draft, includes->locator->definition)->source;
+    const char *source = file_at(planner, includes->locator->definition)->source;
     const char *program = paths.count > 1 ? pp_path_name(source) : NULL;
     for (size_t i = 0; ok && i < paths.count; i++)
         ok = read_bank(includes, paths.items[i], program, bank, error);
@@ -140,7 +140,7 @@ static bool works_alone(Locator *locator, const Instrument *instrument, bool *wo
 {
     const Definition *definition = &instrument->definition;
     *works = false;
-    if (file_has_failed(file_at(locator->draft, instrument->item)) || definition->references.count == 0)
+    if (file_has_failed(file_at(locator->planner, instrument->item)) || definition->references.count == 0)
         return true;
     if (!pp_locator_enter(locator, instrument->item, error))
         return false;
@@ -156,8 +156,8 @@ static bool works_alone(Locator *locator, const Instrument *instrument, bool *wo
 
 bool pp_drop_if_fragment(Includes *includes, const Instrument *instrument, Error *error)
 {
-    const Draft *draft = includes->locator->draft;
-    const char *absolute = file_at(draft, instrument->item)->absolute;
+    const Planner *planner = includes->locator->planner;
+    const char *absolute = file_at(planner, instrument->item)->absolute;
     const bool is_included = pp_map_get(&includes->by_absolute, bytes_of(absolute)) != NOT_FOUND;
     const bool is_among_parts = pp_path_has_extension(absolute, ".sfz") &&
                                 pp_map_get(&includes->part_folders, pp_path_folder(absolute)) != NOT_FOUND;
@@ -174,7 +174,7 @@ bool pp_drop_if_fragment(Includes *includes, const Instrument *instrument, Error
     if (works)
         return true;
 
-    File *file = file_at(draft, instrument->item);
+    File *file = file_at(planner, instrument->item);
     if (!is_included)
         pp_warn(&file->warnings, "left out: it does not work by itself, and lies among files that are included");
     pp_leave_out(file);

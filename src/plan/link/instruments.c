@@ -23,7 +23,7 @@ static bool parse_text(Includes *includes, Instrument *instrument, Bytes raw, Er
 {
     Definition *definition = &instrument->definition;
     const Locator *locator = includes->locator;
-    const char *source = file_at(locator->draft, instrument->item)->source;
+    const char *source = file_at(locator->planner, instrument->item)->source;
     Surroundings surroundings = {.includer = {pp_read_include, includes}};
     const bool is_parsed = pp_definition_parse(definition, locator->format, raw, source, &surroundings, error);
     if (!definition->lacks_variable || (!is_parsed && is_fatal(error)))
@@ -48,14 +48,14 @@ static bool parse_text(Includes *includes, Instrument *instrument, Bytes raw, Er
 
 static bool parse(Includes *includes, Instrument *instrument, Error *error)
 {
-    Draft *draft = includes->locator->draft;
+    Planner *planner = includes->locator->planner;
     includes->instrument = instrument;
     if (!pp_locator_enter(includes->locator, instrument->item, error))
         return false;
 
     Buffer raw = {0};
-    const char *source = file_at(draft, instrument->item)->source;
-    bool is_parsed = pp_tree_read_all(&draft->plan->tree, source, LARGEST_DEFINITION, &raw, error);
+    const char *source = file_at(planner, instrument->item)->source;
+    bool is_parsed = pp_tree_read_all(&planner->plan->tree, source, LARGEST_DEFINITION, &raw, error);
     if (is_parsed)
         is_parsed = parse_text(includes, instrument, buffer_bytes(&raw), error);
     pp_buffer_free(&raw);
@@ -64,14 +64,14 @@ static bool parse(Includes *includes, Instrument *instrument, Error *error)
         return true;
     if (is_fatal(error))
         return false;
-    pp_reject(file_at(draft, instrument->item), error);
+    pp_reject(file_at(planner, instrument->item), error);
     return true;
 }
 
 /* A definition that has failed says only why. */
-static bool pass_on_warnings(const Draft *draft, const Instrument *instrument, Error *error)
+static bool pass_on_warnings(const Planner *planner, const Instrument *instrument, Error *error)
 {
-    File *file = file_at(draft, instrument->item);
+    File *file = file_at(planner, instrument->item);
     const Warnings *warnings = &instrument->definition.warnings;
     for (size_t i = 0; !file->is_settled && i < warnings->lines.count; i++)
         pp_warn(&file->warnings, "%s", warnings->lines.items[i]);
@@ -81,9 +81,9 @@ static bool pass_on_warnings(const Draft *draft, const Instrument *instrument, E
 /* Each step is over for every definition before the next starts, so that their order does not matter. */
 static bool load_instruments(Includes *includes, Error *error)
 {
-    Draft *draft = includes->locator->draft;
-    Instrument *instruments = draft->plan->instruments.items;
-    const size_t count = draft->plan->instruments.count;
+    Planner *planner = includes->locator->planner;
+    Instrument *instruments = planner->plan->instruments.items;
+    const size_t count = planner->plan->instruments.count;
 
     for (size_t i = 0; i < count; i++)
         if (!parse(includes, &instruments[i], error))
@@ -95,45 +95,45 @@ static bool load_instruments(Includes *includes, Error *error)
         if (!pp_link_instrument(includes->locator, &instruments[i], error))
             return false;
     for (size_t i = 0; i < count; i++)
-        if (!pass_on_warnings(draft, &instruments[i], error))
+        if (!pass_on_warnings(planner, &instruments[i], error))
             return false;
 
-    if (!pp_attach_settings(draft, error))
+    if (!pp_attach_settings(planner, error))
         return false;
-    return pp_decide_uses(draft, error);
+    return pp_decide_uses(planner, error);
 }
 
 /* If a definition is not understood, any audio around it may be its own, up to the top of the input that holds it. */
-static bool mark_broken_homes(Draft *draft, Error *error)
+static bool mark_broken_homes(Planner *planner, Error *error)
 {
-    const Plan *plan = draft->plan;
+    const Plan *plan = planner->plan;
     for (size_t i = 0; i < plan->instruments.count; i++) {
-        const File *definition = file_at(draft, plan->instruments.items[i].item);
+        const File *definition = file_at(planner, plan->instruments.items[i].item);
         if (!file_has_failed(definition))
             continue;
-        if (!pp_draft_add_home(draft, pp_path_folder(definition->layout), pp_player_of_definition(definition->source),
-                               error))
+        if (!pp_planner_add_home(planner, pp_path_folder(definition->layout),
+                                 pp_player_of_definition(definition->source), error))
             return false;
     }
 
     for (size_t i = 0; i < plan->instruments.count; i++) {
-        const File *definition = file_at(draft, plan->instruments.items[i].item);
+        const File *definition = file_at(planner, plan->instruments.items[i].item);
         if (!file_has_failed(definition))
             continue;
-        for (Home *home = pp_draft_home_of(draft, bytes_of(definition->layout)); home;
-             home = pp_draft_home_of(draft, home->folder))
+        for (Home *home = pp_planner_home_of(planner, bytes_of(definition->layout)); home;
+             home = pp_planner_home_of(planner, home->folder))
             home->is_broken = true;
     }
     return true;
 }
 
 /* Audio that no definition names, such as a reverb's impulse, has no gain that could take up a scale. */
-static void settle_unnamed_file(const Draft *draft, File *file)
+static void settle_unnamed_file(const Planner *planner, File *file)
 {
-    const Plan *plan = draft->plan;
+    const Plan *plan = planner->plan;
     const bool is_audio = pp_is_audio_name(file->source);
     const bool would_convert = file->kind == PIPEPREP_KIND_SAMPLE;
-    const Home *home = is_audio || would_convert ? pp_draft_home_of(draft, bytes_of(file->layout)) : NULL;
+    const Home *home = is_audio || would_convert ? pp_planner_home_of(planner, bytes_of(file->layout)) : NULL;
     if (!home)
         return;
 
@@ -150,31 +150,31 @@ static void settle_unnamed_file(const Draft *draft, File *file)
     }
 }
 
-bool pp_plan_instruments(Draft *draft, Error *error)
+bool pp_plan_instruments(Planner *planner, Error *error)
 {
-    Plan *plan = draft->plan;
+    Plan *plan = planner->plan;
     if (!list_instruments(plan, error))
         return false;
     if (plan->instruments.count == 0)
         return true;
 
-    const size_t given_base = draft->base.size;
-    Locator locator = {.draft = draft};
+    const size_t given_base = planner->base.size;
+    Locator locator = {.planner = planner};
     Includes includes = {.locator = &locator};
     const bool is_loaded = load_instruments(&includes, error);
     pp_includes_free(&includes);
     pp_locator_free(&locator);
-    if (!is_loaded || !mark_broken_homes(draft, error))
+    if (!is_loaded || !mark_broken_homes(planner, error))
         return false;
 
     for (size_t i = 0; i < plan->files.count; i++) {
-        File *file = file_at(draft, i);
+        File *file = file_at(planner, i);
         if (!file->is_settled && !file->use)
-            settle_unnamed_file(draft, file);
+            settle_unnamed_file(planner, file);
     }
 
-    const bool has_widened = draft->base.size != given_base && !plan->options->base;
+    const bool has_widened = planner->base.size != given_base && !plan->options->base;
     if (has_widened)
-        return pp_gather_licences(draft, draft->base, error);
+        return pp_gather_licences(planner, planner->base, error);
     return true;
 }

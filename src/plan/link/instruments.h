@@ -2,8 +2,8 @@
 #ifndef PP_PLAN_LINK_INSTRUMENTS_H
 #define PP_PLAN_LINK_INSTRUMENTS_H
 
-#include "plan/draft.h"
+#include "plan/planner.h"
 
-bool pp_plan_instruments(Draft *draft, Error *error);
+bool pp_plan_instruments(Planner *planner, Error *error);
 
 #endif

@@ -16,19 +16,19 @@ typedef struct {
 
 typedef struct {
     Locator *locator;
-    Draft *draft;
+    Planner *planner;
     Instrument *instrument;
     Finding *findings;
     Arena arena;
 } Linker;
 
-Use *pp_use_of(Draft *draft, size_t file, Place place)
+Use *pp_use_of(Planner *planner, size_t file, Place place)
 {
-    Use **use = &file_at(draft, file)->use;
+    Use **use = &file_at(planner, file)->use;
     if (*use)
         return *use;
 
-    *use = pp_arena_take(&draft->plan->arena, sizeof(Use));
+    *use = pp_arena_take(&planner->plan->arena, sizeof(Use));
     if (*use)
         **use = (Use){.place = place, .most_scale = INFINITY};
     return *use;
@@ -62,12 +62,12 @@ static bool check_not_own_fault(const Linker *linker, const Reference *reference
 static bool check_is_audio(const Linker *linker, const Reference *reference, const Location *location, Error *error)
 {
     size_t index;
-    if (!pp_plan_find(linker->draft->plan, location->source, &index, error))
+    if (!pp_plan_find(linker->planner->plan, location->source, &index, error))
         return false;
     if (index == NOT_FOUND || reference->voice == NOT_FOUND || reference->optional)
         return true;
 
-    const File *file = file_at(linker->draft, index);
+    const File *file = file_at(linker->planner, index);
     const bool is_left_out = !file->has_output && !file_has_failed(file);
     if (file->kind == PIPEPREP_KIND_DEFINITION || is_left_out)
         return FAIL_IN(error, reference->place, "'%s' is not a sample", reference->path);
@@ -75,12 +75,13 @@ static bool check_is_audio(const Linker *linker, const Reference *reference, con
 }
 
 /* A sample with an audio file's name is not looked at yet: if it is no file, reading it will say so. */
-static bool check_can_be_written(const Draft *draft, const Reference *reference, const Location *location, Error *error)
+static bool check_can_be_written(const Planner *planner, const Reference *reference, const Location *location,
+                                 Error *error)
 {
     const bool is_doubtful = reference->optional || !pp_is_audio_name(location->source);
-    if (is_doubtful && pp_tree_info(&draft->plan->tree, location->source).kind != FILE_REGULAR)
+    if (is_doubtful && pp_tree_info(&planner->plan->tree, location->source).kind != FILE_REGULAR)
         return FAIL(error, PIPEPREP_ERROR_FILE, "not a regular file");
-    return pp_check_within_base(draft, location->layout ? location->layout : location->source, error);
+    return pp_check_within_base(planner, location->layout ? location->layout : location->source, error);
 }
 
 static bool find_reference(Linker *linker, const Reference *reference, Finding *finding, Error *error)
@@ -91,7 +92,7 @@ static bool find_reference(Linker *linker, const Reference *reference, Finding *
     if (!is_found && !is_fatal(&cause) && !check_not_own_fault(linker, reference, error))
         return false;
     if (is_found)
-        is_found = check_can_be_written(linker->draft, reference, location, &cause);
+        is_found = check_can_be_written(linker->planner, reference, location, &cause);
 
     if (!is_found && is_fatal(&cause)) {
         *error = cause;
@@ -110,7 +111,7 @@ static bool find_reference(Linker *linker, const Reference *reference, Finding *
 
     if (strcmp(location->spelling, reference->path) == 0)
         location->spelling = NULL;
-    if (!keep(&linker->draft->plan->arena, &location->spelling))
+    if (!keep(&linker->planner->plan->arena, &location->spelling))
         return FAIL_MEMORY(error);
     return check_is_audio(linker, reference, location, error);
 }
@@ -118,30 +119,30 @@ static bool find_reference(Linker *linker, const Reference *reference, Finding *
 /* The failed file is reported, and holds its definition back. */
 static bool link_missing(Linker *linker, size_t number, Error *error)
 {
-    Draft *draft = linker->draft;
+    Planner *planner = linker->planner;
     const Reference *reference = &linker->instrument->definition.references.items[number];
     const Finding *finding = &linker->findings[number];
-    Warnings *warnings = &file_at(draft, linker->instrument->item)->warnings;
+    Warnings *warnings = &file_at(planner, linker->instrument->item)->warnings;
     if (reference->optional) {
         pp_warn_in(warnings, reference->place, "'%s': %s", reference->path, finding->fault);
         return true;
     }
 
-    const size_t next = draft->plan->files.count;
+    const size_t next = planner->plan->files.count;
     size_t target;
-    if (!pp_draft_add(draft, finding->location.source, PIPEPREP_KIND_SAMPLE, &target, error))
+    if (!pp_planner_add(planner, finding->location.source, PIPEPREP_KIND_SAMPLE, &target, error))
         return false;
-    if (target != next && !file_has_failed(file_at(draft, target)))
+    if (target != next && !file_has_failed(file_at(planner, target)))
         return FAIL_IN(error, reference->place, "'%s': %s", reference->path, finding->fault);
-    if (!pp_use_of(draft, target, reference->place))
+    if (!pp_use_of(planner, target, reference->place))
         return FAIL_MEMORY(error);
 
     linker->instrument->targets[number] = target;
-    file_at(draft, target)->has_output = false;
+    file_at(planner, target)->has_output = false;
     if (target == next) {
         Error cause;
         pp_set_error(&cause, finding->status, "%s", finding->fault);
-        pp_reject(file_at(draft, target), &cause);
+        pp_reject(file_at(planner, target), &cause);
     }
     return true;
 }
@@ -156,14 +157,14 @@ static bool note_encoding(Linker *linker, const char *spelling, Error *error)
     pp_append_mended(&mended, bytes_of(spelling));
     const bool ok = buffer_ok(&mended, error);
     if (strcmp(buffer_text(&mended), spelling) != 0)
-        linker->draft->names_become_utf8 = true;
+        linker->planner->names_become_utf8 = true;
     pp_buffer_free(&mended);
     return ok;
 }
 
 static bool link_found(Linker *linker, size_t number, Error *error)
 {
-    Draft *draft = linker->draft;
+    Planner *planner = linker->planner;
     const Location *location = &linker->findings[number].location;
     size_t target;
     if (!pp_add_located(linker->locator, location, &target, error))
@@ -172,9 +173,9 @@ static bool link_found(Linker *linker, size_t number, Error *error)
     linker->instrument->spellings[number] = location->spelling;
 
     /* A path that climbs out of a folder and back in keeps that folder's name in the output. */
-    if (!pp_draft_widen_base(draft, location->top, error))
+    if (!pp_planner_widen_base(planner, location->top, error))
         return false;
-    if (!pp_draft_widen_base(draft, pp_path_folder(file_at(draft, target)->layout), error))
+    if (!pp_planner_widen_base(planner, pp_path_folder(file_at(planner, target)->layout), error))
         return false;
     return note_encoding(linker, location->spelling, error);
 }
@@ -182,22 +183,22 @@ static bool link_found(Linker *linker, size_t number, Error *error)
 /* A package that was given, and that the organ depends on, is as much its folder as its own package is. */
 static bool add_homes(Linker *linker, Bytes top, Error *error)
 {
-    Draft *draft = linker->draft;
+    Planner *planner = linker->planner;
     const Player player = linker->locator->format->player;
     const Indices *dependencies = &linker->locator->dependencies.found;
     for (size_t i = 0; i < dependencies->count; i++) {
-        for (size_t given = 0; given < draft->given_packages; given++) {
-            if (draft->packages.items[given] != dependencies->items[i])
+        for (size_t given = 0; given < planner->given_packages; given++) {
+            if (planner->packages.items[given] != dependencies->items[i])
                 continue;
 
-            const File *package = file_at(draft, dependencies->items[i]);
-            if (!pp_draft_add_home(draft, bytes_of(package->absolute), player, error))
+            const File *package = file_at(planner, dependencies->items[i]);
+            if (!pp_planner_add_home(planner, bytes_of(package->absolute), player, error))
                 return false;
-            if (!pp_gather_licences(draft, bytes_of(package->source), error))
+            if (!pp_gather_licences(planner, bytes_of(package->source), error))
                 return false;
         }
     }
-    return pp_draft_add_home(draft, top, player, error);
+    return pp_planner_add_home(planner, top, player, error);
 }
 
 static bool link_references(Linker *linker, Error *error)
@@ -208,7 +209,7 @@ static bool link_references(Linker *linker, Error *error)
         if (!find_reference(linker, &instrument->definition.references.items[i], &linker->findings[i], error))
             return false;
 
-    Bytes top = pp_path_folder(file_at(linker->draft, instrument->item)->layout);
+    Bytes top = pp_path_folder(file_at(linker->planner, instrument->item)->layout);
     for (size_t i = 0; i < count; i++) {
         const Finding *finding = &linker->findings[i];
         instrument->targets[i] = NOT_FOUND;
@@ -223,21 +224,21 @@ static bool link_references(Linker *linker, Error *error)
 
 bool pp_link_instrument(Locator *locator, Instrument *instrument, Error *error)
 {
-    Draft *draft = locator->draft;
-    if (file_at(draft, instrument->item)->is_settled)
+    Planner *planner = locator->planner;
+    if (file_at(planner, instrument->item)->is_settled)
         return true;
     if (!pp_locator_enter(locator, instrument->item, error))
         return false;
 
     const size_t count = instrument->definition.references.count;
-    Arena *arena = &draft->plan->arena;
+    Arena *arena = &planner->plan->arena;
     instrument->targets = pp_arena_take(arena, count * sizeof *instrument->targets);
     instrument->spellings = pp_arena_take(arena, count * sizeof *instrument->spellings);
     instrument->paths = pp_arena_take(arena, count * sizeof *instrument->paths);
     if (!instrument->targets || !instrument->spellings || !instrument->paths)
         return FAIL_MEMORY(error);
 
-    Linker linker = {.locator = locator, .draft = draft, .instrument = instrument};
+    Linker linker = {.locator = locator, .planner = planner, .instrument = instrument};
     linker.findings = pp_arena_take(&linker.arena, count * sizeof *linker.findings);
     if (!linker.findings)
         return FAIL_MEMORY(error);
@@ -249,6 +250,6 @@ bool pp_link_instrument(Locator *locator, Instrument *instrument, Error *error)
         return true;
     if (is_fatal(error))
         return false;
-    pp_reject(file_at(draft, instrument->item), error);
+    pp_reject(file_at(planner, instrument->item), error);
     return true;
 }

@@ -9,6 +9,6 @@
 bool pp_link_instrument(Locator *locator, Instrument *instrument, Error *error);
 
 /* A file's Use, which is made if it has none. NULL when out of memory. */
-Use *pp_use_of(Draft *draft, size_t file, Place place);
+Use *pp_use_of(Planner *planner, size_t file, Place place);
 
 #endif

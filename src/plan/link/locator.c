@@ -24,15 +24,16 @@ static bool add_origin(Locator *locator, Bytes source, Bytes layout, size_t clim
 /* GrandOrgue looks from the top of the organ's package, and then from the top of each that it depends on. */
 static bool add_package_tops(Locator *locator, size_t package, Error *error)
 {
-    const Draft *draft = locator->draft;
-    const Bytes top = bytes_of(file_at(draft, package)->absolute);
-    if (!add_origin(locator, bytes_of(file_at(draft, package)->source), top, 0, error))
+    const Planner *planner = locator->planner;
+    const Bytes top = bytes_of(file_at(planner, package)->absolute);
+    if (!add_origin(locator, bytes_of(file_at(planner, package)->source), top, 0, error))
         return false;
     if (!pp_find_dependencies(&locator->finder, package, &locator->dependencies, error))
         return false;
 
     for (size_t i = 0; i < locator->dependencies.found.count; i++)
-        if (!add_origin(locator, bytes_of(file_at(draft, locator->dependencies.found.items[i])->source), top, 0, error))
+        if (!add_origin(locator, bytes_of(file_at(planner, locator->dependencies.found.items[i])->source), top, 0,
+                        error))
             return false;
     return true;
 }
@@ -46,7 +47,7 @@ static bool add_folder_of_target(Locator *locator, const File *definition, size_
         return true;
     }
 
-    const char *target = pp_arena_adopt(&locator->draft->plan->arena, &real);
+    const char *target = pp_arena_adopt(&locator->planner->plan->arena, &real);
     if (!target)
         return FAIL_MEMORY(error);
     return add_origin(locator, pp_path_folder(target), pp_path_folder(definition->absolute), climb, error);
@@ -54,23 +55,23 @@ static bool add_folder_of_target(Locator *locator, const File *definition, size_
 
 bool pp_locator_enter(Locator *locator, size_t definition, Error *error)
 {
-    const Draft *draft = locator->draft;
-    const File *file = file_at(draft, definition);
-    const size_t package = pp_draft_package_of(draft, file->absolute);
+    const Planner *planner = locator->planner;
+    const File *file = file_at(planner, definition);
+    const size_t package = pp_planner_package_of(planner, file->absolute);
     locator->definition = definition;
     locator->format = pp_definition_format(file->source);
     locator->is_in_package = package != NOT_FOUND;
     locator->origins.count = 0;
     locator->dependencies.found.count = 0;
     locator->dependencies.missing = NULL;
-    locator->finder.draft = locator->draft;
-    locator->resolver.tree = &draft->plan->tree;
+    locator->finder.planner = locator->planner;
+    locator->resolver.tree = &planner->plan->tree;
 
     /* A path may lead to the top of its package or its disk, and no further. */
     const Bytes source = pp_path_folder(file->source);
     const Bytes layout = pp_path_folder(file->absolute);
     const Bytes top =
-        locator->is_in_package ? bytes_of(file_at(draft, package)->absolute) : pp_path_root(file->absolute);
+        locator->is_in_package ? bytes_of(file_at(planner, package)->absolute) : pp_path_root(file->absolute);
     const size_t climb = depth_below(layout, top);
 
     const bool is_organ = locator->format->player == PLAYER_GRANDORGUE;
@@ -119,7 +120,7 @@ static bool try_origin(Locator *locator, const Origin *origin, const char *spell
     if (!is_found)
         return false;
 
-    const Bytes own_folder = pp_path_folder(file_at(locator->draft, locator->definition)->source);
+    const Bytes own_folder = pp_path_folder(file_at(locator->planner, locator->definition)->source);
     const bool is_plain = bytes_equal(origin->source, own_folder) && !found->left_a_link;
     if (is_plain)
         return true;
@@ -149,7 +150,7 @@ static bool try_absolute(Locator *locator, const char *path, Location *location,
     const Bytes root = pp_path_root(path);
     const Query query = {.folder = root, .spelled = path + root.size, .climb = 0};
     const bool is_found = pp_resolve(&locator->resolver, &query, &locator->found, error);
-    describe(locator, pp_path_folder(file_at(locator->draft, locator->definition)->absolute), location);
+    describe(locator, pp_path_folder(file_at(locator->planner, locator->definition)->absolute), location);
     return is_found;
 }
 
@@ -249,17 +250,17 @@ static bool is_same_real_path(const char *a, const char *b, bool *is_same, Error
 
 bool pp_add_located(Locator *locator, const Location *location, size_t *index, Error *error)
 {
-    Draft *draft = locator->draft;
-    Plan *plan = draft->plan;
+    Planner *planner = locator->planner;
+    Plan *plan = planner->plan;
     const size_t next = plan->files.count;
     if (!location->layout)
-        return pp_draft_add(draft, location->source, PIPEPREP_KIND_OTHER, index, error);
+        return pp_planner_add(planner, location->source, PIPEPREP_KIND_OTHER, index, error);
 
     /* Links may lead to the very same file at its place in the layout. It must not be converted twice. */
     bool is_same;
     if (!is_same_real_path(location->source, location->layout, &is_same, error))
         return false;
-    if (!pp_draft_add(draft, is_same ? location->layout : location->source, PIPEPREP_KIND_OTHER, index, error))
+    if (!pp_planner_add(planner, is_same ? location->layout : location->source, PIPEPREP_KIND_OTHER, index, error))
         return false;
 
     const bool is_taken = pp_map_get(&locator->moved, bytes_of(location->layout)) != NOT_FOUND ||
@@ -270,7 +271,7 @@ bool pp_add_located(Locator *locator, const Location *location, size_t *index, E
     const char *layout = pp_arena_copy(&plan->arena, bytes_of(location->layout));
     if (!layout || !pp_map_put(&locator->moved, bytes_of(layout), *index))
         return FAIL_MEMORY(error);
-    file_at(draft, *index)->layout = layout;
+    file_at(planner, *index)->layout = layout;
     return true;
 }
 

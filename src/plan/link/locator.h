@@ -13,9 +13,9 @@ typedef struct {
     size_t climb; /* how many folders above it a path may lead */
 } Origin;
 
-/* Zeroed apart from `draft`, it is ready for pp_locator_enter(). */
+/* Zeroed apart from `planner`, it is ready for pp_locator_enter(). */
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     size_t definition; /* the file whose paths are being found */
     const DefinitionFormat *format;
     bool is_in_package;

@@ -9,7 +9,7 @@
 #define AMBIGUOUS (NOT_FOUND - 1)
 
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     Map folders;          /* those in the output folder */
     Map by_caseless_name; /* to the output, or to AMBIGUOUS; filled when first needed */
     Arena arena;
@@ -18,7 +18,7 @@ typedef struct {
 
 static bool list_output_folders(Speller *speller, Error *error)
 {
-    const Plan *plan = speller->draft->plan;
+    const Plan *plan = speller->planner->plan;
     for (size_t i = 0; i < plan->files.count; i++) {
         const char *relative = plan->files.items[i].relative;
         for (Bytes folder = pp_path_folder(relative ? relative : ""); folder.size; folder = pp_path_parent(folder)) {
@@ -59,7 +59,7 @@ static const char *caseless(Speller *speller, const char *name)
 
 static bool list_caseless_names(Speller *speller)
 {
-    const Plan *plan = speller->draft->plan;
+    const Plan *plan = speller->planner->plan;
     for (size_t i = 0; i < plan->files.count; i++) {
         if (!plan->files.items[i].relative)
             continue;
@@ -90,20 +90,20 @@ static bool is_alone_in_any_case(Speller *speller, const File *target)
 static void spell(Speller *speller, const Instrument *instrument, const Reference *reference, const char *on_disk,
                   const File *target)
 {
-    const Draft *draft = speller->draft;
-    const File *definition = file_at(draft, instrument->item);
+    const Planner *planner = speller->planner;
+    const File *definition = file_at(planner, instrument->item);
     const DefinitionFormat *format = instrument->definition.format;
     const bool is_organ = format->player == PLAYER_GRANDORGUE;
     Buffer *path = &speller->path;
     pp_buffer_truncate(path, 0);
 
     /* In a package GrandOrgue compares the path, as it stands, with each entry's name written with backslashes. */
-    if (is_organ && draft->plan->format == PIPEPREP_FORMAT_ORGUE) {
+    if (is_organ && planner->plan->format == PIPEPREP_FORMAT_ORGUE) {
         pp_append_route(path, "", target->relative, '\\');
         return;
     }
 
-    pp_append_output_name(path, draft, target, on_disk);
+    pp_append_output_name(path, planner, target, on_disk);
     const bool is_absolute = format->allows_absolute_paths && (pp_path_root(on_disk).size > 0 || on_disk[0] == '\\');
     if (is_absolute || !leads_to(speller, definition, target)) {
         pp_buffer_truncate(path, 0);
@@ -114,7 +114,7 @@ static void spell(Speller *speller, const Instrument *instrument, const Referenc
     const bool differs_in_case = on_disk != reference->path && pp_equal_folded(bytes_of(on_disk), reference->path);
     if (differs_in_case && format->forgives_case && is_alone_in_any_case(speller, target)) {
         pp_buffer_truncate(path, 0);
-        pp_append_output_name(path, draft, target, reference->path);
+        pp_append_output_name(path, planner, target, reference->path);
     }
 }
 
@@ -122,17 +122,17 @@ static bool spell_reference(Speller *speller, Instrument *instrument, size_t num
 {
     const Reference *reference = &instrument->definition.references.items[number];
     const size_t target = instrument->targets[number];
-    if (target == NOT_FOUND || !file_at(speller->draft, target)->relative)
+    if (target == NOT_FOUND || !file_at(speller->planner, target)->relative)
         return true;
 
     const char *on_disk = instrument->spellings[number] ? instrument->spellings[number] : reference->path;
-    spell(speller, instrument, reference, on_disk, file_at(speller->draft, target));
+    spell(speller, instrument, reference, on_disk, file_at(speller->planner, target));
     if (speller->path.failed || speller->place.failed)
         return FAIL_MEMORY(error);
     if (strcmp(buffer_text(&speller->path), reference->path) == 0)
         return true;
 
-    instrument->paths[number] = pp_arena_copy(&speller->draft->plan->arena, buffer_bytes(&speller->path));
+    instrument->paths[number] = pp_arena_copy(&speller->planner->plan->arena, buffer_bytes(&speller->path));
     if (!instrument->paths[number])
         return FAIL_MEMORY(error);
     return true;
@@ -140,7 +140,7 @@ static bool spell_reference(Speller *speller, Instrument *instrument, size_t num
 
 static bool spell_all(Speller *speller, Error *error)
 {
-    const Plan *plan = speller->draft->plan;
+    const Plan *plan = speller->planner->plan;
     if (!list_output_folders(speller, error))
         return false;
 
@@ -155,12 +155,12 @@ static bool spell_all(Speller *speller, Error *error)
     return true;
 }
 
-bool pp_spell_paths(Draft *draft, Error *error)
+bool pp_spell_paths(Planner *planner, Error *error)
 {
-    if (draft->plan->instruments.count == 0)
+    if (planner->plan->instruments.count == 0)
         return true;
 
-    Speller speller = {.draft = draft};
+    Speller speller = {.planner = planner};
     const bool ok = spell_all(&speller, error);
     pp_map_free(&speller.folders);
     pp_map_free(&speller.by_caseless_name);

@@ -4,9 +4,9 @@
 #ifndef PP_PLAN_LINK_PATHS_H
 #define PP_PLAN_LINK_PATHS_H
 
-#include "plan/draft.h"
+#include "plan/planner.h"
 
 /* Sets each instrument's `paths`, once the outputs are named. */
-bool pp_spell_paths(Draft *draft, Error *error);
+bool pp_spell_paths(Planner *planner, Error *error);
 
 #endif

@@ -27,10 +27,10 @@ static bool was_saved_from(const Definition *settings, const File *organ)
 }
 
 /* 0 if the settings cannot be this instrument's. */
-static unsigned weigh_claim(const Draft *draft, const Instrument *instrument, const File *file,
+static unsigned weigh_claim(const Planner *planner, const Instrument *instrument, const File *file,
                             const Definition *settings)
 {
-    const File *organ = file_at(draft, instrument->item);
+    const File *organ = file_at(planner, instrument->item);
     if (pp_player_of_definition(organ->source) != PLAYER_GRANDORGUE)
         return 0;
     if (bytes_equal(without_extension(organ->absolute), without_extension(file->absolute)))
@@ -46,14 +46,14 @@ static unsigned weigh_claim(const Draft *draft, const Instrument *instrument, co
     return weight;
 }
 
-static bool find_owner(const Draft *draft, const File *file, const Definition *settings, Instrument **owner,
+static bool find_owner(const Planner *planner, const File *file, const Definition *settings, Instrument **owner,
                        Error *error)
 {
-    const Plan *plan = draft->plan;
+    const Plan *plan = planner->plan;
     unsigned best = 0;
     bool is_tied = false;
     for (size_t i = 0; i < plan->instruments.count; i++) {
-        const unsigned weight = weigh_claim(draft, &plan->instruments.items[i], file, settings);
+        const unsigned weight = weigh_claim(planner, &plan->instruments.items[i], file, settings);
         if (weight == best)
             is_tied = true;
         if (weight > best) {
@@ -67,19 +67,19 @@ static bool find_owner(const Draft *draft, const File *file, const Definition *s
         return FAIL_FORMAT(error, "their ChurchName is that of no organ in this run");
     if (is_tied)
         return FAIL_FORMAT(error, "several organs have their ChurchName");
-    if (file_at(draft, (*owner)->item)->is_settled)
+    if (file_at(planner, (*owner)->item)->is_settled)
         return FAIL_FORMAT(error, "their organ is not converted");
     return true;
 }
 
 /* On success the organ owns `settings`. */
-static bool attach(Draft *draft, size_t index, Bytes raw, Definition *settings, Error *error)
+static bool attach(Planner *planner, size_t index, Bytes raw, Definition *settings, Error *error)
 {
-    File *file = file_at(draft, index);
+    File *file = file_at(planner, index);
     Instrument *owner = NULL;
     if (!pp_definition_parse(settings, pp_definition_format(file->source), raw, file->source, NULL, error))
         return false;
-    if (!find_owner(draft, file, settings, &owner, error))
+    if (!find_owner(planner, file, settings, &owner, error))
         return false;
     if (!pp_settings_attach(settings, &owner->definition, error))
         return false;
@@ -87,40 +87,40 @@ static bool attach(Draft *draft, size_t index, Bytes raw, Definition *settings, 
         return FAIL_MEMORY(error);
 
     file->kind = PIPEPREP_KIND_DEFINITION;
-    if (draft->plan->options->output)
-        pp_warn(&file_at(draft, owner->item)->warnings,
+    if (planner->plan->options->output)
+        pp_warn(&file_at(planner, owner->item)->warnings,
                 "its .cmb files get the new gains too; any other settings that were saved from the source organ would "
                 "undo them, so do not import those");
     return true;
 }
 
 /* The organ plays at the right level without settings that are not understood, or not known to be its own. */
-static bool attach_or_leave_out(Draft *draft, size_t index, Bytes raw, Error *error)
+static bool attach_or_leave_out(Planner *planner, size_t index, Bytes raw, Error *error)
 {
     Definition settings = {0};
-    if (attach(draft, index, raw, &settings, error))
+    if (attach(planner, index, raw, &settings, error))
         return true;
 
     pp_definition_free(&settings);
     if (is_fatal(error))
         return false;
 
-    File *file = file_at(draft, index);
+    File *file = file_at(planner, index);
     pp_warn(&file->warnings, "these saved settings are left out, because their gains would be wrong: %s",
             error->message);
     pp_leave_out(file);
     return true;
 }
 
-static bool read_settings(Draft *draft, size_t index, Error *error)
+static bool read_settings(Planner *planner, size_t index, Error *error)
 {
-    File *file = file_at(draft, index);
+    File *file = file_at(planner, index);
     file->kind = PIPEPREP_KIND_OTHER;
 
     Buffer raw = {0};
     bool ok;
-    if (pp_tree_read_all(&draft->plan->tree, file->source, LARGEST_DEFINITION, &raw, error))
-        ok = attach_or_leave_out(draft, index, buffer_bytes(&raw), error);
+    if (pp_tree_read_all(&planner->plan->tree, file->source, LARGEST_DEFINITION, &raw, error))
+        ok = attach_or_leave_out(planner, index, buffer_bytes(&raw), error);
     else
         ok = pp_reject_unread(file, error);
 
@@ -128,13 +128,13 @@ static bool read_settings(Draft *draft, size_t index, Error *error)
     return ok;
 }
 
-bool pp_attach_settings(Draft *draft, Error *error)
+bool pp_attach_settings(Planner *planner, Error *error)
 {
-    for (size_t i = 0; i < draft->plan->files.count; i++) {
-        const File *file = file_at(draft, i);
+    for (size_t i = 0; i < planner->plan->files.count; i++) {
+        const File *file = file_at(planner, i);
         const DefinitionFormat *format = pp_definition_format(file->source);
         const bool is_settings = format && format->is_settings;
-        if (is_settings && !file->is_settled && !read_settings(draft, i, error))
+        if (is_settings && !file->is_settled && !read_settings(planner, i, error))
             return false;
     }
     return true;

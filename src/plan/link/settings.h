@@ -3,9 +3,9 @@
 #ifndef PP_PLAN_LINK_SETTINGS_H
 #define PP_PLAN_LINK_SETTINGS_H
 
-#include "plan/draft.h"
+#include "plan/planner.h"
 
 /* Fills each organ's `settings_items` and `settings`. */
-bool pp_attach_settings(Draft *draft, Error *error);
+bool pp_attach_settings(Planner *planner, Error *error);
 
 #endif

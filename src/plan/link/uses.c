@@ -20,7 +20,7 @@ typedef enum {
 } Need;
 
 typedef struct {
-    Draft *draft;
+    Planner *planner;
     Need *needs;        /* for each file */
     size_t *listed_for; /* for each file, one more than the last instrument that listed it */
 } Uses;
@@ -47,18 +47,18 @@ static bool note_needs(Uses *uses, const Instrument *instrument, Error *error)
         if (target == NOT_FOUND)
             continue;
 
-        const Need need = need_of(definition, reference, file_at(uses->draft, target));
+        const Need need = need_of(definition, reference, file_at(uses->planner, target));
         uses->needs[target] = MAX(uses->needs[target], need);
-        if (need != PICTURED && !pp_use_of(uses->draft, target, reference->place))
+        if (need != PICTURED && !pp_use_of(uses->planner, target, reference->place))
             return FAIL_MEMORY(error);
     }
     return true;
 }
 
-static bool can_open(Draft *draft, size_t index, Error *error)
+static bool can_open(Planner *planner, size_t index, Error *error)
 {
     Bytes content;
-    if (!pp_draft_read_sample(draft, index, &content, error))
+    if (!pp_planner_read_sample(planner, index, &content, error))
         return false;
 
     Source source;
@@ -70,24 +70,24 @@ static bool can_open(Draft *draft, size_t index, Error *error)
 }
 
 /* A file that the player never loads must not fail, since that would hold back an instrument that plays. */
-static bool copy_if_unreadable(Draft *draft, size_t index, Error *error)
+static bool copy_if_unreadable(Planner *planner, size_t index, Error *error)
 {
-    if (can_open(draft, index, error))
+    if (can_open(planner, index, error))
         return true;
     if (is_fatal(error))
         return false;
 
-    File *file = file_at(draft, index);
+    File *file = file_at(planner, index);
     file->kind = PIPEPREP_KIND_OTHER;
     pp_warn(&file->warnings, "not converted, and the player never loads it: %s", error->message);
     return true;
 }
 
 /* sfizz plays a file that is marked as a wavetable as one, whatever the region says. */
-static bool copy_if_wavetable(const Draft *draft, File *file, Error *error)
+static bool copy_if_wavetable(const Planner *planner, File *file, Error *error)
 {
     TreeFile opened;
-    if (!pp_tree_open(&draft->plan->tree, file->source, &opened, error))
+    if (!pp_tree_open(&planner->plan->tree, file->source, &opened, error))
         return pp_reject_unread(file, error);
 
     bool is_wavetable = false;
@@ -103,18 +103,18 @@ static bool copy_if_wavetable(const Draft *draft, File *file, Error *error)
 
 static bool decide_kind(Uses *uses, size_t index, Error *error)
 {
-    File *file = file_at(uses->draft, index);
+    File *file = file_at(uses->planner, index);
     const Need need = uses->needs[index];
     if (need == UNNAMED || file->is_settled || file->kind == PIPEPREP_KIND_DEFINITION)
         return true;
-    if (!pp_keep_going(uses->draft->plan->stop, error))
+    if (!pp_keep_going(uses->planner->plan->stop, error))
         return false;
 
     file->kind = need == PICTURED || need == COPIED ? PIPEPREP_KIND_OTHER : PIPEPREP_KIND_SAMPLE;
     if (need == NEVER_READ)
-        return copy_if_unreadable(uses->draft, index, error);
+        return copy_if_unreadable(uses->planner, index, error);
     if (need == IN_A_REGION)
-        return copy_if_wavetable(uses->draft, file, error);
+        return copy_if_wavetable(uses->planner, file, error);
     return true;
 }
 
@@ -181,11 +181,11 @@ static bool add_passages(Usage *usage, const Definition *definition, const Refer
 }
 
 /* Only an AIFF's key can move, and its first bytes tell whether the rest is worth reading. */
-static bool may_move_key(const Draft *draft, const File *file, bool *may, Error *error)
+static bool may_move_key(const Planner *planner, const File *file, bool *may, Error *error)
 {
     *may = false;
     TreeFile opened;
-    if (!pp_tree_open(&draft->plan->tree, file->source, &opened, error))
+    if (!pp_tree_open(&planner->plan->tree, file->source, &opened, error))
         return false;
 
     uint8_t magic[4] = {0};
@@ -195,28 +195,29 @@ static bool may_move_key(const Draft *draft, const File *file, bool *may, Error 
     return ok;
 }
 
-static bool find_key(Draft *draft, size_t index, Error *error)
+static bool find_key(Planner *planner, size_t index, Error *error)
 {
-    Use *use = file_at(draft, index)->use;
+    Use *use = file_at(planner, index)->use;
     if (use->must_state_key)
         return true;
 
     bool may_move;
-    if (!may_move_key(draft, file_at(draft, index), &may_move, error))
-        return pp_reject_unread(file_at(draft, index), error);
+    if (!may_move_key(planner, file_at(planner, index), &may_move, error))
+        return pp_reject_unread(file_at(planner, index), error);
     if (!may_move)
         return true;
 
     Bytes content;
-    if (!pp_draft_read_sample(draft, index, &content, error))
-        return pp_reject_unread(file_at(draft, index), error);
+    if (!pp_planner_read_sample(planner, index, &content, error))
+        return pp_reject_unread(file_at(planner, index), error);
     use->must_state_key = pp_root_key_moves(content, &use->key);
     return true;
 }
 
-static bool add_use(Draft *draft, const Definition *definition, const Reference *reference, size_t target, Error *error)
+static bool add_use(Planner *planner, const Definition *definition, const Reference *reference, size_t target,
+                    Error *error)
 {
-    Use *use = file_at(draft, target)->use;
+    Use *use = file_at(planner, target)->use;
     const Voice *voice = &definition->voices.items[reference->voice];
     use->least_scale = fmax(use->least_scale, voice->least_scale);
     use->most_scale = fmin(use->most_scale, voice->most_scale);
@@ -228,16 +229,16 @@ static bool add_use(Draft *draft, const Definition *definition, const Reference 
     if (!add_passages(&use->usage, definition, reference, error))
         return false;
     if (reference->takes_key_from_file)
-        return find_key(draft, target, error);
+        return find_key(planner, target, error);
     return true;
 }
 
 /* Adds the file to the instrument's list, and the instrument to the file's, once. */
 static bool list_target(Uses *uses, size_t instrument_index, size_t target, Error *error)
 {
-    Plan *plan = uses->draft->plan;
+    Plan *plan = uses->planner->plan;
     Instrument *instrument = &plan->instruments.items[instrument_index];
-    File *file = file_at(uses->draft, target);
+    File *file = file_at(uses->planner, target);
     if (uses->listed_for[target] == instrument_index + 1)
         return true;
     uses->listed_for[target] = instrument_index + 1;
@@ -255,7 +256,7 @@ static bool list_target(Uses *uses, size_t instrument_index, size_t target, Erro
 }
 
 /* A copied file keeps its level, and so must the other files that share its gain. */
-static void keep_levels_beside_copies(const Draft *draft, Instrument *instrument)
+static void keep_levels_beside_copies(const Planner *planner, Instrument *instrument)
 {
     Definition *definition = &instrument->definition;
     for (size_t i = 0; i < definition->references.count; i++) {
@@ -263,7 +264,7 @@ static void keep_levels_beside_copies(const Draft *draft, Instrument *instrument
         const size_t target = instrument->targets[i];
         if (reference->voice == NOT_FOUND || reference->optional || target == NOT_FOUND)
             continue;
-        if (file_at(draft, target)->kind == PIPEPREP_KIND_SAMPLE)
+        if (file_at(planner, target)->kind == PIPEPREP_KIND_SAMPLE)
             continue;
 
         Voice *voice = &definition->voices.items[reference->voice];
@@ -274,10 +275,10 @@ static void keep_levels_beside_copies(const Draft *draft, Instrument *instrument
 
 static bool add_uses(Uses *uses, size_t instrument_index, Error *error)
 {
-    Draft *draft = uses->draft;
-    Instrument *instrument = &draft->plan->instruments.items[instrument_index];
+    Planner *planner = uses->planner;
+    Instrument *instrument = &planner->plan->instruments.items[instrument_index];
     const Definition *definition = &instrument->definition;
-    keep_levels_beside_copies(draft, instrument);
+    keep_levels_beside_copies(planner, instrument);
 
     for (size_t i = 0; i < definition->references.count; i++) {
         const Reference *reference = &definition->references.items[i];
@@ -285,13 +286,13 @@ static bool add_uses(Uses *uses, size_t instrument_index, Error *error)
         if (target == NOT_FOUND || reference->role == ROLE_PICTURE)
             continue;
 
-        const File *file = file_at(draft, target);
+        const File *file = file_at(planner, target);
         const bool is_usable = !file->is_settled && file->kind != PIPEPREP_KIND_DEFINITION;
         if (reference->optional && !is_usable)
             continue;
         if (!list_target(uses, instrument_index, target, error))
             return false;
-        if (file_is_due(file, PIPEPREP_KIND_SAMPLE) && !add_use(draft, definition, reference, target, error))
+        if (file_is_due(file, PIPEPREP_KIND_SAMPLE) && !add_use(planner, definition, reference, target, error))
             return false;
     }
     return true;
@@ -307,7 +308,7 @@ static bool decide(Uses *uses, Error *error)
     if (!uses->needs || !uses->listed_for)
         return FAIL_MEMORY(error);
 
-    const Plan *plan = uses->draft->plan;
+    const Plan *plan = uses->planner->plan;
     for (size_t i = 0; i < plan->instruments.count; i++)
         if (is_linked(plan, i) && !note_needs(uses, &plan->instruments.items[i], error))
             return false;
@@ -322,10 +323,10 @@ static bool decide(Uses *uses, Error *error)
     return true;
 }
 
-bool pp_decide_uses(Draft *draft, Error *error)
+bool pp_decide_uses(Planner *planner, Error *error)
 {
-    const size_t count = draft->plan->files.count;
-    Uses uses = {.draft = draft, .needs = calloc(count, sizeof(Need)), .listed_for = calloc(count, sizeof(size_t))};
+    const size_t count = planner->plan->files.count;
+    Uses uses = {.planner = planner, .needs = calloc(count, sizeof(Need)), .listed_for = calloc(count, sizeof(size_t))};
     const bool ok = decide(&uses, error);
     free(uses.needs);
     free(uses.listed_for);

@@ -2,9 +2,9 @@
 #ifndef PP_PLAN_LINK_USES_H
 #define PP_PLAN_LINK_USES_H
 
-#include "plan/draft.h"
+#include "plan/planner.h"
 
 /* Sets each such file's kind, player and Use, and each instrument's `samples` and `copied_audio`. */
-bool pp_decide_uses(Draft *draft, Error *error);
+bool pp_decide_uses(Planner *planner, Error *error);
 
 #endif

@@ -1,15 +1,15 @@
-#include "plan/draft.h"
+#include "plan/planner.h"
 
 #include "audio/decode.h"
 #include "base/path.h"
 #include "os/paths.h"
 
-void pp_draft_free(Draft *draft)
+void pp_planner_free(Planner *planner)
 {
-    free(draft->homes.items);
-    pp_map_free(&draft->by_home);
-    free(draft->packages.items);
-    pp_block_free(&draft->room);
+    free(planner->homes.items);
+    pp_map_free(&planner->by_home);
+    free(planner->packages.items);
+    pp_block_free(&planner->room);
 }
 
 /* A relative path is usually the end of its absolute one, and then needs no copy. */
@@ -45,9 +45,9 @@ static bool add_new_file(Plan *plan, const char *source, Bytes absolute, pipepre
     return true;
 }
 
-bool pp_draft_add(Draft *draft, const char *source, pipeprep_kind kind, size_t *index, Error *error)
+bool pp_planner_add(Planner *planner, const char *source, pipeprep_kind kind, size_t *index, Error *error)
 {
-    Plan *plan = draft->plan;
+    Plan *plan = planner->plan;
     if (!pp_keep_going(plan->stop, error))
         return false;
 
@@ -63,22 +63,22 @@ bool pp_draft_add(Draft *draft, const char *source, pipeprep_kind kind, size_t *
     return ok;
 }
 
-bool pp_draft_add_unwritten(Draft *draft, const char *source, const char *warning, size_t *index, Error *error)
+bool pp_planner_add_unwritten(Planner *planner, const char *source, const char *warning, size_t *index, Error *error)
 {
-    const size_t next = draft->plan->files.count;
-    if (!pp_draft_add(draft, source, PIPEPREP_KIND_OTHER, index, error))
+    const size_t next = planner->plan->files.count;
+    if (!pp_planner_add(planner, source, PIPEPREP_KIND_OTHER, index, error))
         return false;
     if (*index != next)
         return true;
 
-    File *file = file_at(draft, *index);
+    File *file = file_at(planner, *index);
     pp_leave_out(file);
     if (warning)
         pp_warn(&file->warnings, "%s", warning);
     return true;
 }
 
-bool pp_draft_add_failed(Draft *draft, const char *source, pipeprep_kind kind, const Error *cause, Error *error)
+bool pp_planner_add_failed(Planner *planner, const char *source, pipeprep_kind kind, const Error *cause, Error *error)
 {
     if (is_fatal(cause)) {
         *error = *cause;
@@ -86,24 +86,24 @@ bool pp_draft_add_failed(Draft *draft, const char *source, pipeprep_kind kind, c
     }
 
     size_t index;
-    if (!pp_draft_add(draft, source, kind, &index, error))
+    if (!pp_planner_add(planner, source, kind, &index, error))
         return false;
-    file_at(draft, index)->has_output = false;
-    pp_reject(file_at(draft, index), cause);
+    file_at(planner, index)->has_output = false;
+    pp_reject(file_at(planner, index), cause);
     return true;
 }
 
-bool pp_draft_add_package(Draft *draft, const char *source, size_t *index, Error *error)
+bool pp_planner_add_package(Planner *planner, const char *source, size_t *index, Error *error)
 {
-    if (!pp_draft_add_unwritten(draft, source, NULL, index, error))
+    if (!pp_planner_add_unwritten(planner, source, NULL, index, error))
         return false;
 
-    File *file = file_at(draft, *index);
-    if (pp_draft_package_of(draft, file->absolute) == *index)
+    File *file = file_at(planner, *index);
+    if (pp_planner_package_of(planner, file->absolute) == *index)
         return true;
-    if (!pp_tree_mount(&draft->plan->tree, file->source, error))
+    if (!pp_tree_mount(&planner->plan->tree, file->source, error))
         return false;
-    if (!PUSH(draft->packages, *index))
+    if (!PUSH(planner->packages, *index))
         return FAIL_MEMORY(error);
 
     if (!file_has_failed(file))
@@ -111,19 +111,19 @@ bool pp_draft_add_package(Draft *draft, const char *source, size_t *index, Error
     return true;
 }
 
-size_t pp_draft_package_of(const Draft *draft, const char *absolute)
+size_t pp_planner_package_of(const Planner *planner, const char *absolute)
 {
-    for (size_t i = 0; i < draft->packages.count; i++)
-        if (pp_path_below(absolute, bytes_of(file_at(draft, draft->packages.items[i])->absolute)))
-            return draft->packages.items[i];
+    for (size_t i = 0; i < planner->packages.count; i++)
+        if (pp_path_below(absolute, bytes_of(file_at(planner, planner->packages.items[i])->absolute)))
+            return planner->packages.items[i];
     return NOT_FOUND;
 }
 
-bool pp_draft_widen_base(Draft *draft, Bytes folder, Error *error)
+bool pp_planner_widen_base(Planner *planner, Bytes folder, Error *error)
 {
-    const Bytes base = draft->base;
+    const Bytes base = planner->base;
     if (!base.data) {
-        draft->base = folder;
+        planner->base = folder;
         return true;
     }
 
@@ -131,44 +131,44 @@ bool pp_draft_widen_base(Draft *draft, Bytes folder, Error *error)
     const bool shares_root =
         bytes_equal(pp_path_root((const char *)base.data), pp_path_root((const char *)folder.data));
     if (shares_root)
-        draft->base = pp_path_common(base, folder);
-    else if (draft->plan->options->output)
+        planner->base = pp_path_common(base, folder);
+    else if (planner->plan->options->output)
         return FAIL_USAGE(error, "%.*s and %.*s are on different drives; convert them in separate runs", (int)base.size,
                           (const char *)base.data, (int)folder.size, (const char *)folder.data);
     return true;
 }
 
-bool pp_draft_add_home(Draft *draft, Bytes folder, Player player, Error *error)
+bool pp_planner_add_home(Planner *planner, Bytes folder, Player player, Error *error)
 {
-    const size_t known = pp_map_get(&draft->by_home, folder);
+    const size_t known = pp_map_get(&planner->by_home, folder);
     if (known != NOT_FOUND) {
         /* An organ wins, so that the order of the definitions does not matter. */
         if (player == PLAYER_GRANDORGUE)
-            draft->homes.items[known].player = player;
+            planner->homes.items[known].player = player;
         return true;
     }
 
-    if (!PUSH(draft->homes, (Home){.folder = folder, .player = player}))
+    if (!PUSH(planner->homes, (Home){.folder = folder, .player = player}))
         return FAIL_MEMORY(error);
-    if (!pp_map_put(&draft->by_home, folder, draft->homes.count - 1))
+    if (!pp_map_put(&planner->by_home, folder, planner->homes.count - 1))
         return FAIL_MEMORY(error);
     return true;
 }
 
-Home *pp_draft_home_of(const Draft *draft, Bytes path)
+Home *pp_planner_home_of(const Planner *planner, Bytes path)
 {
     for (Bytes folder = pp_path_parent(path); folder.size < path.size; folder = pp_path_parent(path)) {
-        const size_t index = pp_map_get(&draft->by_home, folder);
+        const size_t index = pp_map_get(&planner->by_home, folder);
         if (index != NOT_FOUND)
-            return &draft->homes.items[index];
+            return &planner->homes.items[index];
         path = folder;
     }
     return NULL;
 }
 
-const char *pp_draft_absolute(Draft *draft, const char *path)
+const char *pp_planner_absolute(Planner *planner, const char *path)
 {
-    Plan *plan = draft->plan;
+    Plan *plan = planner->plan;
     Buffer absolute = {0};
     Error error;
     if (!pp_absolute_path(path, buffer_text(&plan->current_folder), &absolute, &error))
@@ -190,9 +190,10 @@ static bool add_if_regular(Plan *plan, Bytes folder, const char *name, Strings *
     return true;
 }
 
-bool pp_draft_list_files(Draft *draft, Bytes folder, bool (*wanted)(const char *name), Strings *paths, Error *error)
+bool pp_planner_list_files(Planner *planner, Bytes folder, bool (*wanted)(const char *name), Strings *paths,
+                           Error *error)
 {
-    Plan *plan = draft->plan;
+    Plan *plan = planner->plan;
     Arena arena = {0};
     const char *path = pp_arena_copy(&arena, folder);
     if (!path)
@@ -212,15 +213,15 @@ bool pp_draft_list_files(Draft *draft, Bytes folder, bool (*wanted)(const char *
     return ok;
 }
 
-bool pp_draft_read_sample(Draft *draft, size_t index, Bytes *content, Error *error)
+bool pp_planner_read_sample(Planner *planner, size_t index, Bytes *content, Error *error)
 {
-    const Plan *plan = draft->plan;
+    const Plan *plan = planner->plan;
     TreeFile file;
-    if (!pp_tree_open(&plan->tree, file_at(draft, index)->source, &file, error))
+    if (!pp_tree_open(&plan->tree, file_at(planner, index)->source, &file, error))
         return false;
 
-    const bool ok = pp_read_sample(pp_tree_read, &file, file.size, &draft->room, plan->stop, error);
-    *content = (Bytes){draft->room.data, (size_t)file.size};
+    const bool ok = pp_read_sample(pp_tree_read, &file, file.size, &planner->room, plan->stop, error);
+    *content = (Bytes){planner->room.data, (size_t)file.size};
     pp_tree_close(&file);
     return ok;
 }
