@@ -43,7 +43,8 @@ def organ_key(dice, key, value):
 
 def pipe_file(dice, prefix, is_release):
     path = dice.choice(["s\\", "s/", ".\\s\\\\", "s\\..\\s\\"]) + dice.choice(NAMES)
-    keys = {"": path, **dict(some(dice, [("CuePoint", 3300), ("CuePoint", -1), ("ReleaseEnd", 3900), ("CuePoint", "")]))}
+    positions = [("CuePoint", 3300), ("CuePoint", -1), ("CuePoint", ""), ("ReleaseEnd", 3900)]
+    keys = {"": path, **dict(some(dice, positions))}
     if not is_release and dice.random() < 0.4:
         keys |= {"AttackStart": 40, "LoopCount": 1, "Loop001Start": 800, "Loop001End": 3199}
     return [line for key, value in keys.items() for line in organ_key(dice, prefix + key, value)]

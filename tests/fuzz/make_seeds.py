@@ -15,7 +15,8 @@ ORGAN = (b"[Organ]\r\nInfoFilename=a.html\r\nNumberOfManuals=1\r\nNumberOfRanks=
          b"Stop001=1\r\n[Rank001]\r\nNumberOfLogicalPipes=2\r\nPipe001=.\\a\\b.wav ; c\r\nPipe001Gain=-1,5\r\n"
          b"Pipe001ReleaseCount=1\r\nPipe001Release001=r\xf6.wav\r\nPipe001Release001CuePoint=70\r\n"
          b"Pipe001LoopCount=1\r\nPipe001Loop001End=9\r\nPipe002=c.wav\r\nPipe002UserGain=1\r\n[Stop001]\r\n"
-         b"Pipe001=REF:1:1:1\r\n[Panel001Image001]\r\nImage=i\r\n[_Rank001]\r\nPipe002UserGain=2\r\n[_Organ]\r\nODFHash=1")
+         b"Pipe001=REF:1:1:1\r\n[Panel001Image001]\r\nImage=i\r\n[_Rank001]\r\nPipe002UserGain=2\r\n"
+         b"[_Organ]\r\nODFHash=1")
 SFZ = (b'#define $A c\n<control>default_path=a/\n<global>volume=-3 // d\n<group>sample=$A.wav offset=50 #include "1"\n'
        b'/* e */<region>sample=*sine<master>gain=1 #include "1"\f<region> loop_end=9 sample=d.wav #include "2"\f'
        b'<region>volume=2 pitch_keycenter=sample key=1 md5=0 end_cc1=-8')

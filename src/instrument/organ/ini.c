@@ -6,9 +6,12 @@
 /* No name that GrandOrgue asks for is nearly this long. */
 enum { LONGEST_NAME = 100 };
 
-/* A section and a key as one string, for the maps. */
+/* This keeps a search among them short. */
+enum { MOST_LETTER_CASES = 32 };
+
+/* A section and a key as one string in lower case, for the map. */
 typedef struct {
-    uint8_t bytes[2 * LONGEST_NAME + 1];
+    uint8_t bytes[2 * (LONGEST_NAME + 1)];
     size_t size;
 } FullName;
 
@@ -19,68 +22,89 @@ typedef struct {
     Error *error;
 } Parser;
 
-static bool join(FullName *name, const char *section, const char *key)
+static bool append_lower_case(FullName *name, const char *part)
 {
-    const Bytes first = bytes_of(section), second = bytes_of(key);
-    if (first.size > LONGEST_NAME || second.size > LONGEST_NAME)
-        return false;
-
-    memcpy(name->bytes, first.data, first.size);
-    name->bytes[first.size] = '\n';
-    memcpy(name->bytes + first.size + 1, second.data, second.size);
-    name->size = first.size + 1 + second.size;
+    for (size_t i = 0; part[i]; i++) {
+        if (i == LONGEST_NAME)
+            return false;
+        name->bytes[name->size++] = (uint8_t)to_lower(part[i]);
+    }
+    name->bytes[name->size++] = '\n';
     return true;
 }
 
-static void lower_case(FullName *name)
+static bool join(FullName *name, const char *section, const char *key)
 {
-    for (size_t i = 0; i < name->size; i++)
-        name->bytes[i] = (uint8_t)to_lower(name->bytes[i]);
+    name->size = 0;
+    if (!append_lower_case(name, section))
+        return false;
+    return append_lower_case(name, key);
 }
 
-static IniEntry *look_up(const Ini *ini, const Map *map, const FullName *name)
+static IniEntry *entry_at(const Ini *ini, size_t index)
 {
-    const size_t index = pp_map_get(map, (Bytes){name->bytes, name->size});
     return index < ini->entries.count ? &ini->entries.items[index] : NULL;
+}
+
+/* The first link in the chain of entries that have this name, in whatever letter case. */
+static size_t find_chain(const Ini *ini, const char *section, const char *key)
+{
+    FullName name;
+    if (!join(&name, section, key))
+        return NOT_FOUND;
+    return pp_map_get(&ini->by_name, (Bytes){name.bytes, name.size});
+}
+
+static int compare_name(const IniEntry *entry, const char *section, const char *key)
+{
+    const int by_section = strcmp(entry->section, section);
+    return by_section != 0 ? by_section : strcmp(entry->key, key);
+}
+
+static IniEntry *find_exact_in(const Ini *ini, size_t chain, const char *section, const char *key)
+{
+    for (IniEntry *entry = entry_at(ini, chain); entry; entry = entry_at(ini, entry->other_case))
+        if (compare_name(entry, section, key) == 0)
+            return entry;
+    return NULL;
 }
 
 IniEntry *pp_ini_find_exact(const Ini *ini, const char *section, const char *key)
 {
-    FullName name;
-    if (!join(&name, section, key))
-        return NULL;
-    return look_up(ini, &ini->by_name, &name);
+    return find_exact_in(ini, find_chain(ini, section, key), section, key);
 }
 
 IniEntry *pp_ini_find(const Ini *ini, const char *section, const char *key)
 {
-    FullName name;
-    if (!join(&name, section, key))
-        return NULL;
+    const size_t chain = find_chain(ini, section, key);
+    IniEntry *found = find_exact_in(ini, chain, section, key);
+    if (found)
+        return found;
 
-    IniEntry *exact = look_up(ini, &ini->by_name, &name);
-    if (exact)
-        return exact;
-
-    lower_case(&name);
-    return look_up(ini, &ini->by_lower_case_name, &name);
+    /* Among other letter cases GrandOrgue takes the last in alphabetical order, wherever it stands in the text. */
+    for (IniEntry *entry = entry_at(ini, chain); entry; entry = entry_at(ini, entry->other_case))
+        if (!found || compare_name(entry, found->section, found->key) > 0)
+            found = entry;
+    return found;
 }
 
-static bool index_last_entry(Ini *ini, Map *map, const FullName *name, Error *error)
+static bool check_other_cases(const Parser *parser, const IniEntry *entry)
 {
-    const char *kept = pp_arena_copy(&ini->arena, (Bytes){name->bytes, name->size});
-    if (!kept || !pp_map_put(map, bytes_of(kept), ini->entries.count - 1))
-        return FAIL_MEMORY(error);
+    const IniEntry *other = entry_at(parser->ini, entry->other_case);
+    if (!other)
+        return true;
+
+    pp_warn_in(parser->warnings, entry->place,
+               "%s differs only in letter case from the key in line %u, and GrandOrgue reads just one of them",
+               entry->key, other->place.line);
+
+    unsigned count = 1;
+    for (; other; other = entry_at(parser->ini, other->other_case))
+        count++;
+    if (count > MOST_LETTER_CASES)
+        return FAIL_IN(parser->error, entry->place, "%s is spelled in more than %d ways", entry->key,
+                       MOST_LETTER_CASES);
     return true;
-}
-
-/* Among other letter cases GrandOrgue takes the last in alphabetical order, wherever it stands in the text. */
-static bool sorts_after(const IniEntry *entry, const IniEntry *other)
-{
-    const int by_section = strcmp(entry->section, other->section);
-    if (by_section != 0)
-        return by_section > 0;
-    return strcmp(entry->key, other->key) > 0;
 }
 
 static bool add_entry(const Parser *parser, IniEntry entry)
@@ -90,29 +114,26 @@ static bool add_entry(const Parser *parser, IniEntry entry)
     if (!join(&name, entry.section, entry.key))
         return true;
 
-    IniEntry *duplicate = look_up(ini, &ini->by_name, &name);
+    const size_t chain = pp_map_get(&ini->by_name, (Bytes){name.bytes, name.size});
+    IniEntry *duplicate = find_exact_in(ini, chain, entry.section, entry.key);
     if (duplicate) {
         pp_warn_in(parser->warnings, entry.place, "%s replaces the same key in line %u", entry.key,
                    duplicate->place.line);
+        entry.other_case = duplicate->other_case;
         *duplicate = entry;
         return true;
     }
 
-    if (!PUSH(ini->entries, entry))
-        return FAIL_MEMORY(parser->error);
-    if (!index_last_entry(ini, &ini->by_name, &name, parser->error))
+    entry.other_case = chain;
+    if (!check_other_cases(parser, &entry))
         return false;
 
-    lower_case(&name);
-    const IniEntry *other_case = look_up(ini, &ini->by_lower_case_name, &name);
-    if (other_case) {
-        pp_warn_in(parser->warnings, entry.place,
-                   "%s differs only in letter case from the key in line %u, and GrandOrgue reads just one of them",
-                   entry.key, other_case->place.line);
-        if (!sorts_after(&entry, other_case))
-            return true;
-    }
-    return index_last_entry(ini, &ini->by_lower_case_name, &name, parser->error);
+    const char *kept = pp_arena_copy(&ini->arena, (Bytes){name.bytes, name.size});
+    if (!kept || !PUSH(ini->entries, entry))
+        return FAIL_MEMORY(parser->error);
+    if (!pp_map_put(&ini->by_name, bytes_of(kept), ini->entries.count - 1))
+        return FAIL_MEMORY(parser->error);
+    return true;
 }
 
 static bool skip_line(const Parser *parser, Bytes content, const char *reason)
@@ -206,7 +227,6 @@ void pp_ini_free(Ini *ini)
 {
     free(ini->entries.items);
     pp_map_free(&ini->by_name);
-    pp_map_free(&ini->by_lower_case_name);
     pp_arena_free(&ini->arena);
 }
 

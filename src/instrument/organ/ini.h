@@ -14,7 +14,8 @@ typedef struct {
     Bytes value; /* trimmed, and without its comment */
     Bytes line;  /* without its line end */
     Place place;
-    bool is_site; /* for the caller: a conversion may change its value */
+    bool is_site;      /* for the caller: a conversion may change its value */
+    size_t other_case; /* an earlier entry whose name differs only in letter case, or NOT_FOUND */
 } IniEntry;
 
 typedef struct {
@@ -22,7 +23,7 @@ typedef struct {
     bool is_latin1;         /* as all text is that has no byte-order mark */
     bool is_binary;         /* why parsing failed */
     Place last_place;       /* where it stopped */
-    Map by_name, by_lower_case_name;
+    Map by_name;            /* in lower case; it leads to the latest of the entries that share it */
     Arena arena;
 } Ini;
 

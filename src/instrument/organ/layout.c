@@ -6,7 +6,8 @@ static void note_stops_of(Layout *layout, const char *manual)
 {
     const int64_t count = pp_ini_integer_or(pp_ini_find(layout->ini, manual, "NumberOfStops"), 0);
     for (unsigned i = 1; i <= MIN(count, MOST_NUMBERED); i++) {
-        const int64_t stop = pp_ini_integer_or(pp_ini_find(layout->ini, manual, pp_name("Stop%03u", i).text), 0);
+        const int64_t stop =
+            pp_ini_integer_or(pp_ini_find(layout->ini, manual, pp_numbered_name("Stop", i, "").text), 0);
         if (stop >= 1 && stop <= MOST_NUMBERED)
             layout->is_stop_listed[stop] = true;
     }
@@ -21,7 +22,7 @@ void pp_find_layout(Layout *layout, const Ini *ini)
     const bool has_pedals = pp_ini_flag_or(pp_ini_find(ini, "Organ", "HasPedals"), true);
     const int64_t last = MIN(pp_ini_integer_or(manuals, MOST_MANUALS), MOST_MANUALS);
     for (unsigned manual = has_pedals ? 0 : 1; manual <= last; manual++)
-        note_stops_of(layout, pp_name("Manual%03u", manual).text);
+        note_stops_of(layout, pp_numbered_name("Manual", manual, "").text);
 }
 
 static bool is_counted(const Layout *layout, const Numbered *item, const char *section, const char *count_key)

@@ -66,7 +66,11 @@ static bool read_embedded_settings(const OrganReader *reader)
     const Definition *organ = reader->definition;
     for (size_t i = 0; i < organ->voices.count; i++) {
         const Voice *voice = &organ->voices.items[i];
-        const Name section = pp_name("_%s", voice->section), key = pp_name("Pipe%03uUserGain", voice->pipe);
+        if (voice->pipe > MOST_NUMBERED)
+            continue;
+
+        const Name section = pp_joined_name("_", voice->section);
+        const Name key = pp_numbered_name("Pipe", voice->pipe, "UserGain");
         IniEntry *entry = pp_ini_find_exact(&reader->ini, section.text, key.text);
         if (!has_value(entry) || entry->is_site)
             continue;
@@ -120,7 +124,7 @@ static bool read_saved_gain(const OrganReader *reader, IniEntry *entry)
         return true;
 
     /* In settings, GrandOrgue takes no other letter case. */
-    if (strcmp(entry->key, pp_name("Pipe%03uUserGain", pipe.number).text) != 0)
+    if (strcmp(entry->key, pp_numbered_name("Pipe", pipe.number, "UserGain").text) != 0)
         return true;
 
     Voice voice = pp_new_voice();

@@ -35,12 +35,12 @@ static IniEntry *section_key(const Pipe *pipe, const char *key)
 
 static IniEntry *pipe_key(const Pipe *pipe, const char *ending)
 {
-    return section_key(pipe, pp_name("%s%s", pipe->key.name.text, ending).text);
+    return section_key(pipe, pp_joined_name(pipe->key.name.text, ending).text);
 }
 
 static IniEntry *file_key(const PipeFile *file, const char *ending)
 {
-    return section_key(file->pipe, pp_name("%s%s", file->prefix.text, ending).text);
+    return section_key(file->pipe, pp_joined_name(file->prefix.text, ending).text);
 }
 
 static bool read_count(const Pipe *pipe, const IniEntry *entry, bool is_unread, unsigned *count)
@@ -109,8 +109,8 @@ static bool read_loops(const PipeFile *file)
         return false;
 
     for (unsigned number = 1; number <= MOST_NUMBERED; number++) {
-        IniEntry *start = file_key(file, pp_name("Loop%03uStart", number).text);
-        IniEntry *end = file_key(file, pp_name("Loop%03uEnd", number).text);
+        IniEntry *start = file_key(file, pp_numbered_name("Loop", number, "Start").text);
+        IniEntry *end = file_key(file, pp_numbered_name("Loop", number, "End").text);
         const bool is_absent = !start && !end;
         if (is_absent && number > count)
             break;
@@ -192,13 +192,14 @@ static bool read_file(const Pipe *pipe, IniEntry *entry, Name prefix, Role role,
 static bool read_further_files(const Pipe *pipe, const char *word, Role role)
 {
     const bool pipe_is_unread = voice_of(pipe)->is_unread;
-    const IniEntry *count_entry = pipe_key(pipe, pp_name("%sCount", word).text);
+    const IniEntry *count_entry = pipe_key(pipe, pp_joined_name(word, "Count").text);
     unsigned count;
     if (!read_count(pipe, count_entry, pipe_is_unread, &count))
         return false;
 
+    const Name stem = pp_joined_name(pipe->key.name.text, word);
     for (unsigned number = 1; number <= MOST_NUMBERED; number++) {
-        const Name prefix = pp_name("%s%s%03u", pipe->key.name.text, word, number);
+        const Name prefix = pp_numbered_name(stem.text, number, "");
         IniEntry *entry = section_key(pipe, prefix.text);
         const bool is_unread = pipe_is_unread || number > count;
 
@@ -248,7 +249,8 @@ static bool read_inherited_flag(const Pipe *pipe, const char *key)
     const int windchest = within(pp_ini_integer_or(section_key(pipe, "WindchestGroup"), 1), 1, MOST_NUMBERED);
 
     bool flag = pp_ini_flag_or(pp_ini_find(ini, "Organ", key), false);
-    flag = pp_ini_flag_or(pp_ini_find(ini, pp_name("WindchestGroup%03d", windchest).text, key), flag);
+    flag =
+        pp_ini_flag_or(pp_ini_find(ini, pp_numbered_name("WindchestGroup", (unsigned)windchest, "").text, key), flag);
     flag = pp_ini_flag_or(section_key(pipe, key), flag);
     return pp_ini_flag_or(pipe_key(pipe, key), flag);
 }

@@ -8,13 +8,29 @@
 
 enum { MOST_DIGITS = 9 };
 
-Name pp_name(const char *format, ...)
+/* What does not fit is cut off. */
+static void extend(Name *name, Bytes part)
 {
-    Name name;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(name.text, sizeof name.text, format, arguments);
-    va_end(arguments);
+    const size_t used = strlen(name->text);
+    const size_t length = MIN(part.size, sizeof name->text - 1 - used);
+    memcpy(name->text + used, part.data, length);
+    name->text[used + length] = '\0';
+}
+
+Name pp_joined_name(const char *start, const char *ending)
+{
+    Name name = {""};
+    extend(&name, bytes_of(start));
+    extend(&name, bytes_of(ending));
+    return name;
+}
+
+Name pp_numbered_name(const char *start, unsigned number, const char *ending)
+{
+    const char digits[] = {(char)('0' + number / 100 % 10), (char)('0' + number / 10 % 10), (char)('0' + number % 10),
+                           '\0'};
+    Name name = pp_joined_name(start, digits);
+    extend(&name, bytes_of(ending));
     return name;
 }
 
@@ -28,7 +44,8 @@ bool pp_take_numbered(const char **text, const char *word, Numbered *numbered)
     if (count == 0 || count > MOST_DIGITS)
         return false;
 
-    *numbered = (Numbered){.name = pp_name("%s%.*s", word, (int)count, digits), .is_regular = count == 3};
+    *numbered = (Numbered){.name = pp_joined_name(word, ""), .is_regular = count == 3};
+    extend(&numbered->name, bytes_slice(bytes_of(digits), 0, count));
     for (size_t i = 0; i < count; i++)
         numbered->number = numbered->number * 10 + (unsigned)(digits[i] - '0');
     *text = digits + count;
@@ -76,8 +93,9 @@ bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice)
     const bool is_number = !has_value(entry) || pp_parse_number(entry->value, &db);
     const bool is_in_range = db >= format->least_db && db <= format->most_db;
     if (!is_number || (!is_in_range && !is_unread)) {
-        const Name need = pp_name("a number from %.0f to %.0f", format->least_db, format->most_db);
-        return pp_reject_value(reader, entry, is_unread, need.text);
+        char need[64];
+        snprintf(need, sizeof need, "a number from %.0f to %.0f", format->least_db, format->most_db);
+        return pp_reject_value(reader, entry, is_unread, need);
     }
 
     Site site = pp_entry_site(reader, entry, SITE_GAIN, voice);

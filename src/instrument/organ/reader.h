@@ -16,7 +16,11 @@ typedef struct {
     char text[64];
 } Name;
 
-PP_PRINTF(1) Name pp_name(const char *format, ...);
+/* `start` and then `ending`, such as "Pipe001" and "Gain". */
+Name pp_joined_name(const char *start, const char *ending);
+
+/* The same, with a number from 0 to 999 between them, in three digits. */
+Name pp_numbered_name(const char *start, unsigned number, const char *ending);
 
 /* A word and a number, such as "Rank012". */
 typedef struct {
