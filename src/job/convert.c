@@ -1,7 +1,7 @@
 /* A whole conversion, from the plan to the depfile. */
 #include "run/companions.h"
 #include "run/definitions.h"
-#include "run/depfile.h"
+#include "run/depfile/depfile.h"
 #include "run/obstacles.h"
 #include "run/samples.h"
 #include "store/kinds.h"

@@ -2,7 +2,7 @@ sources += files(
   'budget.c',
   'companions.c',
   'definitions.c',
-  'depfile.c',
+  'depfile/depfile.c',
   'holding.c',
   'manifest.c',
   'obstacles.c',

@@ -14,7 +14,7 @@ sources += files(
   'package/earlier.c',
   'package/package.c',
   'package/spool.c',
-  'package_writer.c',
+  'package/writer.c',
   'record.c',
   'remnant.c',
   'reports.c',

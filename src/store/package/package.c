@@ -7,7 +7,7 @@
 #include "store/ownership.h"
 #include "store/package/earlier.h"
 #include "store/package/spool.h"
-#include "store/package_writer.h"
+#include "store/package/writer.h"
 #include "store/reports.h"
 
 #define INDEX_NAME "organindex.ini"

@@ -1,5 +1,5 @@
 /* Packages are read back with libzip at its strictest, and their ZIP64 fields as GrandOrgue reads them. */
-#include "store/package_writer.h"
+#include "store/package/writer.h"
 #include "support/testing.h"
 
 #include <zip.h>

@@ -1,4 +1,4 @@
-#include "run/depfile.h"
+#include "run/depfile/depfile.h"
 
 #include "base/path.h"
 

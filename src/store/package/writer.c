@@ -1,4 +1,4 @@
-#include "store/package_writer.h"
+#include "store/package/writer.h"
 
 #include "base/text.h"
 
