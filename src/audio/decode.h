@@ -1,6 +1,7 @@
 /* From a file to a Source: read its bytes, open its headers, decode its audio.
  *
- * A new input format is one file in read/, one Container, and one row of the table in decode.c. */
+ * A new input format is one file in read/, one Container, one row of the table in decode.c, and its extension in
+ * extensions.h. */
 #ifndef PP_AUDIO_DECODE_H
 #define PP_AUDIO_DECODE_H
 

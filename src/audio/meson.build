@@ -1,6 +1,7 @@
 sources += files(
   'decode.c',
   'encoder.c',
+  'extensions.c',
   'markers.c',
   'read/aiff.c',
   'read/aiff_markers.c',

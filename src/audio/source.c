@@ -1,8 +1,6 @@
 #include "audio/source.h"
 
 #include "audio/shape.h"
-#include "base/path.h"
-#include "os/input.h"
 
 void pp_source_close(Source *source)
 {
@@ -41,13 +39,4 @@ const Chunk *pp_source_find_chunk(const Source *source, const char *ids)
         if (chunk_is(&source->chunks.items[i], ids))
             return &source->chunks.items[i];
     return NULL;
-}
-
-bool pp_check_not_recording(const char *path, Error *error)
-{
-    if (!pp_path_has_extension(path, SAMPLE_EXTENSIONS " .organ .orgue .sfz"))
-        return true;
-    if (pp_file_info(path).kind != FILE_REGULAR)
-        return true;
-    return FAIL_USAGE(error, "a report never replaces a sample or an instrument; was its own name left out?");
 }

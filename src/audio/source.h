@@ -4,12 +4,11 @@
 #define PP_AUDIO_SOURCE_H
 
 #include "audio/chunk.h"
+#include "audio/extensions.h"
 #include "base/arena.h"
 #include "base/warnings.h"
 #include "dsp/pcm.h"
 #include "os/system.h"
-
-#define SAMPLE_EXTENSIONS ".wav .wave .bwf .rf64 .wv .flac .aif .aiff .aifc"
 
 typedef enum {
     CONTAINER_WAV,
@@ -73,13 +72,5 @@ bool pp_source_add_chunk(Source *source, const char *id, Buffer *body, Error *er
 
 /* The first chunk that is carried over with one of these ids, or NULL. `ids` is as for chunk_is(). */
 const Chunk *pp_source_find_chunk(const Source *source, const char *ids);
-
-/* Declared in audio/decode.h; include that instead. */
-bool pp_source_recognise(Bytes start, Error *error);
-bool pp_source_open(Source *source, Bytes file, Warnings *warnings, Error *error);
-bool pp_source_decode(Source *source, Block *room, const atomic_bool *stop, Error *error);
-
-/* For a report's path. In `--manifest *.wav`, with the name forgotten, the first recording would take its place. */
-bool pp_check_not_recording(const char *path, Error *error);
 
 #endif

@@ -1,6 +1,6 @@
 #include "filter/converter.h"
 
-#include "audio/source.h"
+#include "audio/extensions.h"
 #include "base/path.h"
 #include "filter/compensation.h"
 #include "filter/plot.h"

@@ -23,6 +23,8 @@ static bool open_reports(Conversion *conversion, Error *error)
         return false;
     if (!options->depfile)
         return true;
+    if (!pp_check_depfile(run, error))
+        return FAIL_AT(error, "%s", options->depfile);
 
     conversion->has_depfile = pp_begin_report(&conversion->depfile, options->depfile, options->sync, error);
     return conversion->has_depfile;

@@ -3,6 +3,8 @@ sources += files(
   'companions.c',
   'definitions.c',
   'depfile/depfile.c',
+  'depfile/families.c',
+  'depfile/make_names.c',
   'holding.c',
   'manifest.c',
   'obstacles.c',

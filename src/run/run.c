@@ -33,7 +33,8 @@ static bool check_options(const pipeprep_batch_options *options, Purpose purpose
 static bool respell_paths(Run *run, Error *error)
 {
     pipeprep_batch_options *options = &run->options;
-    const char **paths[] = {&options->output, &options->base, &options->manifest, &options->depfile};
+    const char **paths[] = {&options->output, &options->base, &options->manifest, &options->depfile,
+                            &options->dep_target};
     for (size_t i = 0; i < COUNT_OF(paths); i++) {
         if (!*paths[i])
             continue;

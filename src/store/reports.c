@@ -1,5 +1,6 @@
 #include "store/reports.h"
 
+#include "audio/extensions.h"
 #include "base/path.h"
 #include "base/text.h"
 #include "os/output.h"

@@ -1,4 +1,5 @@
 /* What must hold for any sample, tried on seeded random ones. */
+#include "audio/decode.h"
 #include "sample/sample.h"
 #include "support/scratch.h"
 #include "support/testing.h"
