@@ -20,6 +20,7 @@ ORGAN = (b"[Organ]\r\nInfoFilename=a.html\r\nNumberOfManuals=1\r\nNumberOfRanks=
 SFZ = (b'#define $A c\n<control>default_path=a/\n<global>volume=-3 // d\n<group>sample=$A.wav offset=50 #include "1"\n'
        b'/* e */<region>sample=*sine<master>gain=1 #include "1"\f<region> loop_end=9 sample=d.wav #include "2"\f'
        b'<region>volume=2 pitch_keycenter=sample key=1 md5=0 end_cc1=-8')
+MAP = struct.pack("<5I2I2f2I2f", 48000, 24000, 1000, 500, 2, 100, 50, 0, 0, 801, 401, 0.5, 0)
 INDEX = b"[General]\nTitle=t\nOrganCount=1\nDependencyCount=1\n[Organ001]\nFilename=a\n[Dependency001]\nPackageID=0"
 BANK = b"<!-- a --><AriaBank name='b'><Define name=\"$dir\" value=\"c&amp;&#xE9;\"/></AriaBank>"
 
@@ -74,7 +75,10 @@ def seeds():
         "sfz": [SFZ],
         "index": [INDEX],
         "bank": [BANK],
-        "map": [struct.pack("<5I2I2f2I2f", 48000, 24000, 1000, 500, 2, 100, 50, 0, 0, 801, 401, 0.5, 0)],
+        "map": [MAP],
+        "tag": [struct.pack("<IId72x", 1, 0, 0.5), struct.pack("<IId60xIddI", 2, 0, 0.5, 24000, 70, 0.1, 24000) + MAP],
+        "pipe": [wave, w.sample(w.pipe(900, 20), w.sampler([(20, 699), (21, 800), (300, 899)]), w.cues([850]), bits=8)],
+        "record": [b"sample 000000000000000a a%25.wav\nfile 00000000000000b0 t.organ\nneeds 0000000000000c00 A.wav\n"],
         "package": [package(zipfile.ZIP_STORED), package(zipfile.ZIP_DEFLATED)],
     }
 

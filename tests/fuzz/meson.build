@@ -1,4 +1,4 @@
-fuzz_sources = files('audio.c', 'files.c', 'filter.c', 'instrument.c', 'resample.c')
+fuzz_sources = files('audio.c', 'files.c', 'filter.c', 'instrument.c', 'resample.c', 'sample.c', 'store.c')
 
 fuzz_targets = [
   'wave',
@@ -7,12 +7,15 @@ fuzz_targets = [
   'wavpack',
   'map',
   'taps',
+  'tag',
+  'pipe',
   'organ',
   'sfz',
   'bank',
   'index',
   'list',
   'package',
+  'record',
 ]
 
 fuzz_library = static_library(

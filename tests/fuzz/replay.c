@@ -10,9 +10,10 @@ static Target *target_named(const char *name)
         const char *name;
         Target *run;
     } targets[] = {
-        {"wave", fuzz_wave}, {"aiff", fuzz_aiff},   {"flac", fuzz_flac},   {"wavpack", fuzz_wavpack},
-        {"map", fuzz_map},   {"taps", fuzz_taps},   {"organ", fuzz_organ}, {"sfz", fuzz_sfz},
-        {"bank", fuzz_bank}, {"index", fuzz_index}, {"list", fuzz_list},   {"package", fuzz_package},
+        {"wave", fuzz_wave}, {"aiff", fuzz_aiff},   {"flac", fuzz_flac},     {"wavpack", fuzz_wavpack},
+        {"map", fuzz_map},   {"taps", fuzz_taps},   {"organ", fuzz_organ},   {"sfz", fuzz_sfz},
+        {"bank", fuzz_bank}, {"index", fuzz_index}, {"list", fuzz_list},     {"package", fuzz_package},
+        {"tag", fuzz_tag},   {"pipe", fuzz_pipe},   {"record", fuzz_record},
     };
     for (size_t i = 0; i < COUNT_OF(targets); i++)
         if (strcmp(name, targets[i].name) == 0)

@@ -18,11 +18,14 @@ bool fuzz_flac(Bytes input);
 bool fuzz_wavpack(Bytes input);
 bool fuzz_map(Bytes input);
 bool fuzz_taps(Bytes input);
+bool fuzz_tag(Bytes input);
+bool fuzz_pipe(Bytes input);
 bool fuzz_organ(Bytes input);
 bool fuzz_sfz(Bytes input);
 bool fuzz_bank(Bytes input);
 bool fuzz_index(Bytes input);
 bool fuzz_list(Bytes input);
 bool fuzz_package(Bytes input);
+bool fuzz_record(Bytes input);
 
 #endif
