@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { BLOCK = 4096, PROBES = 2048 };
+enum { BLOCK = 4096, PROBES = 1024 };
 
 /* Measured in the sample cache of GrandOrgue 3.9.5. A release also has a table to join it to the attack in phase. */
 enum { ATTACK_RECORD = 130, RELEASE_RECORD = 400, LOOP_RECORD = 76 };
@@ -11,10 +11,11 @@ enum { ATTACK_RECORD = 130, RELEASE_RECORD = 400, LOOP_RECORD = 76 };
 /* The interpolator reads ahead, so GrandOrgue keeps a copy of the frames round each end and each jump. */
 enum { READ_AHEAD = 8, SHORT_LOOP = 256 };
 
-/* A miss takes `least` bytes from -small to small - 1, one more from -large to large - 1, and two more beyond. */
+/* A miss takes `least` bytes, one more from `small` on, and another from `large` on. GrandOrgue rounds its guess to a
+ * whole unit and we do not, which moves a total by about 0.1%. */
 typedef struct {
     unsigned least;
-    int32_t small, large;
+    float small, large;
 } Code;
 
 static const Code code_for_16_bits = {1, 64, 8192};
@@ -30,30 +31,25 @@ static unsigned width_for(unsigned bits)
     return bits <= 16 ? 2 : 3;
 }
 
-/* values[-2] and values[-1] are the samples before the first. */
-static uint32_t coded_bytes(const int32_t *values, size_t count, Code code)
+static float miss_of(float value, float old, float older)
 {
+    const float guess = old + (old - older) / 2;
+    return fabsf(value - guess);
+}
+
+/* samples[-2] and samples[-1] are those before the first. `step` is the size of one unit of the code. */
+static uint32_t coded_bytes(const float *samples, size_t count, Code code, float step)
+{
+    const float small = code.small * step, large = code.large * step;
     uint32_t bytes = (uint32_t)count * code.least;
-    for (const int32_t *value = values; value < values + count; value++) {
-        const int32_t guess = value[-1] + (value[-1] - value[-2]) / 2;
-        const int32_t miss = *value - guess;
-        const int32_t size = miss < 0 ? -miss - 1 : miss;
-        if (size >= code.small)
+    for (const float *sample = samples; sample < samples + count; sample++) {
+        const float miss = miss_of(sample[0], sample[-1], sample[-2]);
+        if (miss >= small)
             bytes++;
-        if (size >= code.large)
+        if (miss >= large)
             bytes++;
     }
     return bytes;
-}
-
-/* Floats may lie beyond full scale, where they could overflow an integer. */
-static void to_integers(const float *samples, size_t count, float full_scale, int32_t *values)
-{
-    for (size_t i = 0; i < count; i++) {
-        const float value = samples[i] * full_scale;
-        const float capped = MIN(value, full_scale);
-        values[i] = (int32_t)MAX(capped, -full_scale);
-    }
 }
 
 /* Of `channel`, and of the next if there is one. */
@@ -61,22 +57,20 @@ static uint64_t compressed_pair(const Loaded *loaded, unsigned channel, Stretch 
 {
     const bool is_deep = loaded->bits > 16;
     const Code code = is_deep ? code_for_24_bits : code_for_16_bits;
-    const float full_scale = is_deep ? 0x1p23f : 0x1p15f;
+    const float step = is_deep ? 0x1p-23f : 0x1p-15f;
     const unsigned sides = MIN(loaded->pcm->channels - channel, 2);
 
-    float samples[2][BLOCK];
-    int32_t values[2][2 + BLOCK] = {{0}};
+    /* Each block follows the last two samples of the one before. */
+    float samples[2][2 + BLOCK] = {{0}};
     uint64_t bytes = 0;
-    for (size_t done = 0; done < frames_in(stretch); done += BLOCK) {
-        const size_t count = MIN(frames_in(stretch) - done, BLOCK);
-        loaded->kernels->unpack(loaded->pcm, channel, stretch.first + done, count, samples[0],
-                                sides == 2 ? samples[1] : NULL);
+    for (size_t at = stretch.first; at < stretch.end; at += BLOCK) {
+        const size_t count = MIN(stretch.end - at, BLOCK);
+        loaded->kernels->unpack(loaded->pcm, channel, at, count, samples[0] + 2, sides == 2 ? samples[1] + 2 : NULL);
 
         for (unsigned side = 0; side < sides; side++) {
-            to_integers(samples[side], count, full_scale, values[side] + 2);
-            bytes += coded_bytes(values[side] + 2, count, code);
-            values[side][0] = values[side][count];
-            values[side][1] = values[side][count + 1];
+            bytes += coded_bytes(samples[side] + 2, count, code, step);
+            samples[side][0] = samples[side][count];
+            samples[side][1] = samples[side][count + 1];
         }
     }
     return bytes;
@@ -118,10 +112,10 @@ static Misses probe_misses(const Pcm *pcm, Stretch stretch, size_t step)
         const size_t frame = stretch.first + (size_t)(place / PROBES * (double)frames);
         const size_t at = frame * pcm->channels + probe % pcm->channels;
 
-        const double older = pcm_sample(pcm->bytes, pcm->encoding, at);
-        const double old = pcm_sample(pcm->bytes, pcm->encoding, at + apart);
-        const double value = pcm_sample(pcm->bytes, pcm->encoding, at + 2 * apart);
-        const size_t bin = (size_t)bin_position(fabs(value - old - (old - older) / 2));
+        const float older = pcm_sample(pcm->bytes, pcm->encoding, at);
+        const float old = pcm_sample(pcm->bytes, pcm->encoding, at + apart);
+        const float value = pcm_sample(pcm->bytes, pcm->encoding, at + 2 * apart);
+        const size_t bin = (size_t)bin_position(miss_of(value, old, older));
         misses.bins[MIN(bin, MISS_BINS - 1)]++;
     }
     return misses;
@@ -152,9 +146,10 @@ static Section measure(const Loaded *loaded, Stretch stretch, uint64_t spare_fra
         .spare_samples = spare_frames * pcm->channels,
         .record_bytes = record_bytes,
         .at_own_rate = probe_misses(pcm, stretch, 1),
-        .at_lower_rate = probe_misses(pcm, stretch, loaded->rate_divisor),
         .rate_divisor = loaded->rate_divisor,
     };
+    section.at_lower_rate =
+        loaded->rate_divisor == 1 ? section.at_own_rate : probe_misses(pcm, stretch, loaded->rate_divisor);
 
     const unsigned width = width_for(loaded->bits);
     section.as_is = total_bytes(&section, width, section.samples, compressed_bytes(loaded, stretch));
