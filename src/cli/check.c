@@ -19,6 +19,11 @@ static const char *const headings[] = {
     [PIPEPREP_FINDING_UNUSED] = "audio that no definition names",
 };
 
+typedef struct {
+    bool lists_all;
+    bool has_one_definition; /* so its name alone tells which is meant */
+} Layout;
+
 /* How much of `path` is its folder, with the last slash. */
 static size_t folder_length(const char *path)
 {
@@ -26,7 +31,7 @@ static size_t folder_length(const char *path)
     return slash ? (size_t)(slash + 1 - path) : 0;
 }
 
-static void print_finding(const pipeprep_finding *finding)
+static void print_finding(const pipeprep_finding *finding, Layout layout)
 {
     const char *definition = finding->definition;
 
@@ -36,35 +41,37 @@ static void print_finding(const pipeprep_finding *finding)
         return;
     }
 
-    /* The definition's folder need not be said twice. */
+    /* A path is shown from the definition's folder, as the definition gives it. */
     const size_t folder = folder_length(definition);
     const char *path = strncmp(finding->path, definition, folder) == 0 ? finding->path + folder : finding->path;
+    if (layout.has_one_definition)
+        definition += folder;
     print_line(stdout, "  %s:%u: %s: %s", definition, finding->line, path, finding->message);
 }
 
 /* The findings are all of one kind. */
-static void print_kind(const pipeprep_finding *const *findings, size_t count, bool is_verbose)
+static void print_kind(const pipeprep_finding *const *findings, size_t count, Layout layout)
 {
     const pipeprep_finding *first = findings[0];
     printf("%zu %s%s: %s\n", count, first->is_error ? "error" : "warning", plural(count), headings[first->kind]);
 
     const size_t most = first->is_error ? MOST_ERRORS_LISTED : MOST_WARNINGS_LISTED;
-    const size_t listed = is_verbose || count <= most ? count : most;
+    const size_t listed = layout.lists_all || count <= most ? count : most;
     for (size_t i = 0; i < listed; i++)
-        print_finding(findings[i]);
+        print_finding(findings[i], layout);
     if (listed < count)
         printf("  ... and %zu more; -v lists them all\n", count - listed);
 
     printf("  What to do: %s\n\n", first->advice);
 }
 
-static void print_findings(const pipeprep_finding *const *findings, size_t count, bool is_verbose)
+static void print_findings(const pipeprep_finding *const *findings, size_t count, Layout layout)
 {
     for (size_t first = 0, end; first < count; first = end) {
         end = first + 1;
         while (end < count && findings[end]->kind == findings[first]->kind)
             end++;
-        print_kind(findings + first, end - first, is_verbose);
+        print_kind(findings + first, end - first, layout);
     }
 }
 
@@ -130,12 +137,13 @@ static void print_totals(FILE *stream, const pipeprep_report *report)
 
 static void print_for_people(const Arguments *arguments, const pipeprep_report *report)
 {
+    const Layout layout = {arguments->verbose, report->definitions == 1};
     if (arguments->quiet) {
-        print_findings(report->findings, report->error_count, arguments->verbose);
+        print_findings(report->findings, report->error_count, layout);
         return;
     }
 
-    print_findings(report->findings, report->finding_count, arguments->verbose);
+    print_findings(report->findings, report->finding_count, layout);
     for (size_t i = 0; i < report->organ_count; i++)
         print_memory(report->organs[i], arguments->verbose);
     print_totals(stdout, report);

@@ -175,7 +175,7 @@ def test_the_report_puts_errors_and_the_worst_clicks_first_and_cuts_lists_short(
     organ(" ".join(f"Pipe{number + 1:03}={number}.wav" for number in range(8)))
 
     lines = pipeprep("check", "in", status=1).stdout.splitlines()
-    assert lines[:2] == ["1 error: files that are missing", "  in/t.organ:13: 7.wav: the sample is not there"]
+    assert lines[:2] == ["1 error: files that are missing", "  t.organ:13: 7.wav: the sample is not there"]
     assert lines[2].startswith("  What to do: ")
     assert [line.split(": ")[1] for line in lines if "clicks by" in line] == [f"{n}.wav" for n in (6, 5, 4, 3, 2)]
     assert "  ... and 2 more; -v lists them all" in lines
