@@ -1,6 +1,7 @@
 #include "check/audit.h"
 
 #include "base/path.h"
+#include "base/text.h"
 
 static const File *file_at(const Audit *audit, size_t index)
 {
@@ -27,11 +28,20 @@ static const char *path_as_written(Audit *audit, const File *definition, const R
     return pp_arena_adopt(&audit->arena, &path);
 }
 
+static const char *how_they_differ(const char *written, const char *on_disk)
+{
+    if (pp_equal_folded(bytes_of(written), on_disk))
+        return "in another letter case";
+    if (!pp_is_ascii(bytes_of(on_disk)))
+        return "whose accented letters are in another case or encoding";
+    return "which is not quite its name";
+}
+
 static void check_spelling(const Subject *subject, const Reference *reference, const char *spelling_on_disk)
 {
     if (spelling_on_disk)
-        pp_find(subject, PIPEPREP_FINDING_SPELLING, "the definition spells it '%s', which not every system will find",
-                reference->path);
+        pp_find(subject, PIPEPREP_FINDING_SPELLING, "the definition has '%s', %s", reference->path,
+                how_they_differ(reference->path, spelling_on_disk));
     else if (is_absolute(reference))
         pp_find(subject, PIPEPREP_FINDING_SPELLING, "its path is absolute, so it works only on this computer");
 }
@@ -86,6 +96,23 @@ static bool audit_references(Audit *audit, size_t instrument_index, Error *error
     return true;
 }
 
+static void report_objections(Audit *audit, const Instrument *instrument)
+{
+    static const pipeprep_finding_kind kinds[] = {
+        [OBJECTION_TO_TEXT] = PIPEPREP_FINDING_UNREADABLE,
+        [OBJECTION_TO_COUNT] = PIPEPREP_FINDING_MISSING,
+        [OBJECTION_TO_LOOP] = PIPEPREP_FINDING_LOOP,
+        [OBJECTION_TO_RELEASE] = PIPEPREP_FINDING_RELEASE,
+    };
+
+    const Definition *definition = &instrument->definition;
+    for (size_t i = 0; i < definition->objections.count; i++) {
+        const Objection *objection = &definition->objections.items[i];
+        const Subject subject = {&audit->findings, file_at(audit, instrument->item)->source, objection->place};
+        pp_find(&subject, kinds[objection->kind], "line %u: %s", objection->place.line, objection->message);
+    }
+}
+
 static const char *cause_of_failure(const File *file)
 {
     return file->message ? file->message : "it cannot be read";
@@ -115,7 +142,11 @@ static bool audit_instruments(Audit *audit, bool *is_done, Error *error)
 
         if (file_has_failed(file))
             report_failed_definition(audit, instrument);
-        else if (!file->is_settled && !audit_references(audit, i, error))
+        if (file->is_settled)
+            continue;
+
+        report_objections(audit, instrument);
+        if (!audit_references(audit, i, error))
             return false;
     }
     return true;
@@ -143,7 +174,11 @@ static bool is_worth_reading(Audit *audit, size_t index)
         pp_examination_fail(examination, cause_of_failure(file));
         return false;
     }
-    return file_is_due(file, PIPEPREP_KIND_SAMPLE);
+    if (file_is_due(file, PIPEPREP_KIND_SAMPLE))
+        return true;
+
+    pp_refuse_if_lossy(examination);
+    return false;
 }
 
 bool pp_audit_begin(Audit *audit, const Plan *plan, Error *error)

@@ -1,9 +1,11 @@
 #include "check/examine.h"
 
 #include "audio/decode.h"
+#include "base/path.h"
 #include "check/clipping.h"
 #include "check/jump.h"
 #include "check/refusals.h"
+#include "plan/gather.h"
 #include "sample/auto_rate.h"
 
 #include <math.h>
@@ -302,10 +304,21 @@ bool pp_examine(const Recipe *recipe, Workspace *workspace, Bytes file, Examinat
     return true;
 }
 
+bool pp_refuse_if_lossy(Examination *examination)
+{
+    if (!pp_path_has_extension(examination->path, LOSSY_EXTENSIONS) || !is_played_by_organ(examination))
+        return false;
+
+    const Subject subject = whole_file(examination);
+    pp_find(&subject, PIPEPREP_FINDING_FORMAT, "GrandOrgue does not read Ogg or MP3; save it as a WAV first");
+    return true;
+}
+
 void pp_examination_fail(Examination *examination, const char *cause)
 {
     const Subject subject = whole_file(examination);
-    pp_find(&subject, PIPEPREP_FINDING_UNREADABLE, "%s", cause);
+    if (!pp_refuse_if_lossy(examination))
+        pp_find(&subject, PIPEPREP_FINDING_UNREADABLE, "%s", cause);
 }
 
 void pp_examination_free(Examination *examination)

@@ -35,6 +35,9 @@ bool pp_examine(const Recipe *recipe, Workspace *workspace, Bytes file, Examinat
 /* For a file that could not be read. */
 void pp_examination_fail(Examination *examination, const char *cause);
 
+/* For a file that we do not decode. Adds a finding, and returns true, if it is Ogg or MP3 and an organ names it. */
+bool pp_refuse_if_lossy(Examination *examination);
+
 void pp_examination_free(Examination *examination);
 
 #endif

@@ -11,7 +11,7 @@ static const struct {
     [PIPEPREP_FINDING_UNREADABLE] = {"unreadable", true,
                                      "Replace the file from a backup or a fresh download, or correct the line named."},
     [PIPEPREP_FINDING_FORMAT] =
-        {"format", true, "Save it as a plain mono or stereo WAV; 'pipeprep convert' mends all but the channels."},
+        {"format", true, "Save it as a plain mono or stereo WAV; 'pipeprep convert' does that for most such files."},
     [PIPEPREP_FINDING_LOOP] = {"loop", true,
                                "Move the loop in a loop editor, or correct the pipe's lines in the definition."},
     [PIPEPREP_FINDING_RELEASE] = {"release", true,
@@ -86,6 +86,11 @@ static int compare_faults(const pipeprep_finding *a, const pipeprep_finding *b)
     return by_path ? by_path : strcmp(a->message, b->message);
 }
 
+static int compare_definitions(const pipeprep_finding *a, const pipeprep_finding *b)
+{
+    return strcmp(a->definition ? a->definition : "", b->definition ? b->definition : "");
+}
+
 static int compare_findings(const void *first, const void *second)
 {
     const pipeprep_finding *a = first, *b = second;
@@ -93,15 +98,20 @@ static int compare_findings(const void *first, const void *second)
     if (by_fault)
         return by_fault;
 
-    const int by_definition = strcmp(a->definition ? a->definition : "", b->definition ? b->definition : "");
+    const int by_definition = compare_definitions(a, b);
     return by_definition ? by_definition : COMPARE(a->line, b->line);
 }
 
 static bool repeats(const pipeprep_finding *finding, const pipeprep_finding *earlier)
 {
-    if (finding->kind == PIPEPREP_FINDING_SPELLING)
-        return compare_findings(finding, earlier) == 0;
-    return compare_faults(finding, earlier) == 0;
+    if (compare_faults(finding, earlier) != 0)
+        return false;
+
+    switch (finding->kind) {
+    case PIPEPREP_FINDING_SPELLING: return compare_findings(finding, earlier) == 0;
+    case PIPEPREP_FINDING_MISSING: return compare_definitions(finding, earlier) == 0;
+    default: return true;
+    }
 }
 
 void pp_findings_tidy(Findings *findings)

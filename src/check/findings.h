@@ -27,7 +27,7 @@ PP_PRINTF(3) pipeprep_finding *pp_find(const Subject *subject, pipeprep_finding_
 void pp_findings_move(Findings *to, Findings *from);
 
 /* Sorts them as a report lists them. Where many lines name one file, each of its faults is kept for the first line
- * only; a spelling is the fault of the line itself, so all of those are kept. */
+ * only. But a missing file is kept for each definition, and a spelling for each line, since each needs mending. */
 void pp_findings_tidy(Findings *findings);
 
 void pp_findings_free(Findings *findings);

@@ -43,8 +43,9 @@ static void print_finding(const pipeprep_finding *finding, Layout layout)
 
     /* A path is shown from the definition's folder, as the definition gives it. */
     const size_t folder = folder_length(definition);
-    const char *path = strncmp(finding->path, definition, folder) == 0 ? finding->path + folder : finding->path;
-    if (layout.has_one_definition)
+    const bool is_below = strncmp(finding->path, definition, folder) == 0;
+    const char *path = is_below ? finding->path + folder : finding->path;
+    if (is_below && layout.has_one_definition)
         definition += folder;
     print_line(stdout, "  %s:%u: %s: %s", definition, finding->line, path, finding->message);
 }

@@ -89,12 +89,22 @@ typedef enum {
     FAULT_UNDEFINED_VARIABLE,
 } DefinitionFault;
 
+typedef enum { OBJECTION_TO_TEXT, OBJECTION_TO_COUNT, OBJECTION_TO_LOOP, OBJECTION_TO_RELEASE } ObjectionKind;
+
+/* Something that stops the player from loading the definition, though it does not hinder converting it. */
+typedef struct {
+    ObjectionKind kind;
+    Place place;
+    const char *message;
+} Objection;
+
 typedef struct {
     const struct DefinitionFormat *format;
     LIST(Reference) references; /* those of one voice stand together */
     LIST(Voice) voices;
     Loops loops;
     Warnings warnings; /* what the player would log, and what it passes over */
+    LIST(Objection) objections;
 
     DefinitionFault fault;
     Place fault_place;
@@ -115,6 +125,9 @@ typedef struct {
 
 /* For the parsers: notes why the definition is refused, and returns false. The caller fills the Error. */
 bool pp_set_fault(Definition *definition, DefinitionFault fault, Place place);
+
+/* For the parsers. An objection with no message is taken for a lack of memory. */
+bool pp_object(Definition *definition, Objection objection, Error *error);
 
 void pp_definition_free(Definition *definition);
 

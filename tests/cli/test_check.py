@@ -114,14 +114,34 @@ def test_a_form_that_grandorgue_refuses_is_mended_by_converting(content, cause):
     assert findings("out") == []
 
 
+@pytest.mark.parametrize("line, kind", [
+    ("Pipe001ReleaseCount=1", "missing"), ("Pipe001CuePoint=-2", "release"), ("Pipe001AttackStart=-1", "loop"),
+    ("Pipe001LoopCrossfadeLength=3001", "loop"), ("Pipe001Gain=41", "unreadable"),
+])
+def test_a_line_that_stops_the_load_is_an_error(line, kind):
+    put("in/a.wav", SOUND)
+    organ(f"Pipe001=a.wav {line} Pipe001Percussive=Y")
+    assert [(each["kind"], each["path"], each["line"]) for each in findings("in", status=1)] == [
+        (kind, "in/t.organ", 7)]
+
+
+def test_each_definition_is_told_of_a_missing_file_and_an_organ_refuses_ogg():
+    put("in/a.ogg", b"OggS" + bytes(100))
+    put("in/t.sfz", "<region> sample=a.ogg <region> sample=absent.wav")
+    assert kinds("in/t.sfz", status=1) == ["missing"]
+    organ("Pipe001=a.ogg Pipe002=absent.wav")
+    assert [(each["kind"], each["definition"]) for each in findings("in", status=1)] == [
+        ("missing", "in/t.organ"), ("missing", "in/t.sfz"), ("format", "in/t.organ")]
+
+
 def test_wavpack_needs_its_wav_header():
     put("a.wav", SOUND)
     put("in/a.wav", tool("wavpack", "-q", "a.wav", "-o", "-"))
     organ("Pipe001=a.wav Pipe001Percussive=Y")
     assert findings("in") == []
 
-    put("a.raw", w.integers(TONE, 24))
-    put("in/a.wav", tool("wavpack", "-q", "--raw-pcm=44100,24,1", "a.raw", "-o", "-"))
+    put("a.aif", w.aiff(TONE))
+    put("in/a.wav", tool("wavpack", "-q", "a.aif", "-o", "-"))
     assert kinds("in", status=1) == ["format"]
 
 

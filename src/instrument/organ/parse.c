@@ -176,6 +176,13 @@ static bool read_file(OrganReader *reader, Bytes raw, const char *file, bool (*r
         return pp_set_fault(definition, reader->ini.is_binary ? FAULT_NOT_TEXT : FAULT_OTHER, reader->ini.last_place);
     definition->is_latin1 = reader->ini.is_latin1;
 
+    if (!definition->is_latin1 && !pp_is_valid_utf8(buffer_bytes(&definition->text))) {
+        const Place start = {.file = file, .line = 1};
+        const Objection objection = {OBJECTION_TO_TEXT, start, "it is marked as UTF-8, but has other bytes"};
+        if (!pp_object(definition, objection, reader->error))
+            return false;
+    }
+
     if (!read_names(reader))
         return false;
     if (!read_entries(reader))

@@ -171,6 +171,38 @@ static void read_playing_rules(const PipeFile *file)
     reference->loads_release = pp_ini_flag_or(file_key(file, "LoadRelease"), !voice_of(file->pipe)->is_percussive);
 }
 
+static bool check_ranges(const PipeFile *file)
+{
+    static const struct {
+        const char *key;
+        int least, most;
+        bool is_for_attacks_only;
+        ObjectionKind kind;
+    } ranges[] = {
+        {"AttackStart", 0, INT32_MAX, true, OBJECTION_TO_LOOP},
+        {"LoopCrossfadeLength", 0, LONGEST_CROSSFADE_MS, true, OBJECTION_TO_LOOP},
+        {"CuePoint", -1, INT32_MAX, false, OBJECTION_TO_RELEASE},
+        {"ReleaseEnd", -1, INT32_MAX, false, OBJECTION_TO_RELEASE},
+    };
+
+    Definition *organ = file->pipe->reader->definition;
+    const Reference *reference = reference_of(file);
+    for (size_t i = 0; i < COUNT_OF(ranges) && !reference->is_unread; i++) {
+        if (ranges[i].is_for_attacks_only && reference->role != ROLE_ATTACK)
+            continue;
+
+        const IniEntry *entry = file_key(file, ranges[i].key);
+        const int64_t number = pp_ini_integer_or(entry, 0);
+        if (number >= ranges[i].least && number <= ranges[i].most)
+            continue;
+
+        const char *message = pp_arena_format(&organ->arena, "'%.*s' is out of GrandOrgue's range", SHOWN(entry->line));
+        if (!pp_object(organ, (Objection){ranges[i].kind, entry->place, message}, file->pipe->reader->error))
+            return false;
+    }
+    return true;
+}
+
 static bool read_file(const Pipe *pipe, IniEntry *entry, Name prefix, Role role, bool is_unread)
 {
     if (!has_value(entry)) {
@@ -185,6 +217,8 @@ static bool read_file(const Pipe *pipe, IniEntry *entry, Name prefix, Role role,
         return false;
 
     read_playing_rules(&file);
+    if (!check_ranges(&file))
+        return false;
     return read_positions(&file);
 }
 
@@ -209,8 +243,12 @@ static bool read_further_files(const Pipe *pipe, const char *word, Role role)
         } else if (number > count) {
             break;
         } else if (!is_unread) {
-            pp_warn_in(&pipe->reader->definition->warnings, count_entry->place,
-                       "GrandOrgue will not load this without %s", prefix.text);
+            Definition *organ = pipe->reader->definition;
+            const char *message =
+                pp_arena_format(&organ->arena, "GrandOrgue will not load this without %s", prefix.text);
+            if (!pp_object(organ, (Objection){OBJECTION_TO_COUNT, count_entry->place, message}, pipe->reader->error))
+                return false;
+            pp_warn_in(&organ->warnings, count_entry->place, "%s", message);
         }
     }
     return true;
