@@ -2,6 +2,7 @@
 
 #if defined(__x86_64__)
 #include <cpuid.h>
+#include <stdatomic.h>
 
 /* The registers that the system saves when it switches threads, as XGETBV reports them. */
 enum { SAVES_256_BITS = 0x06, SAVES_512_BITS = 0xE6 };
@@ -12,7 +13,7 @@ static bool has_all(unsigned bits, unsigned wanted)
 }
 
 /* Asks the processor itself, because __builtin_cpu_supports() needs a runtime library that not every linker has. */
-static pipeprep_cpu widest_level(void)
+static pipeprep_cpu find_widest_level(void)
 {
     unsigned eax, ebx, ecx, edx;
     __cpuid(1, eax, ebx, ecx, edx);
@@ -34,6 +35,16 @@ static pipeprep_cpu widest_level(void)
     if (!has_avx512 || !has_all(saved, SAVES_512_BITS))
         return PIPEPREP_CPU_AVX2;
     return PIPEPREP_CPU_AVX512;
+}
+
+/* In a virtual machine each question takes tens of microseconds, so the answer is kept. Threads that ask at the same
+ * time all store the same one. */
+static pipeprep_cpu widest_level(void)
+{
+    static _Atomic pipeprep_cpu known = PIPEPREP_CPU_BEST;
+    if (known == PIPEPREP_CPU_BEST)
+        known = find_widest_level();
+    return known;
 }
 #endif
 
