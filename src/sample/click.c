@@ -6,8 +6,8 @@
 
 enum {
     ORDER = MAX_PREDICTION_ORDER,
-    HEARD_REACH = LISTEN_REACH - 32, /* what is left after the player's response */
-    HEARD = 2 * HEARD_REACH,
+    PLAYER_REACH = 32, /* the player's response uses up this many frames at each end */
+    LONGEST_WINDOW = 2 * KEEN_REACH,
     NEAR = 224 /* the frames on each side of the point in which a click is looked for */
 };
 
@@ -85,16 +85,14 @@ static void read_dithered(const void *context, ptrdiff_t first, size_t count, Pl
         add_noise(to.right, (uint32_t)count, *dithering, (uint32_t)first + LISTEN_WINDOW);
 }
 
-/* The frames within `reach` of frame 0, as they come out of the player. */
-static void hear(const Listener *listener, Signal signal, bool is_dithered, size_t reach, float heard[2][HEARD])
+/* Some frames of the signal, as they come out of the player. */
+static void hear(const Listener *listener, Signal signal, bool is_dithered, ptrdiff_t first, size_t count, Planes to)
 {
     /* A triangle from -1 to 1 has power 1/6; dither and rounding together have 1/4. */
     const float noise = is_dithered ? 0 : sqrtf(1.5f) / 65536;
     const Dithering dithering = {signal, (float)(1 / listener->lsb), noise};
     const Signal dithered = {read_dithered, &dithering, NULL};
-
-    const Planes to = {heard[0], listener->is_pair ? heard[1] : NULL};
-    pp_convolve(&listener->probe->player, dithered, -(ptrdiff_t)reach, 2 * reach, to, listener->scratch);
+    pp_convolve(&listener->probe->player, dithered, first, count, to, listener->scratch);
 }
 
 /* The largest prediction error from frame ORDER on. */
@@ -105,26 +103,27 @@ static double largest_surprise(const Listener *listener, const Predictor *predic
     for (size_t k = 0; k <= ORDER; k++)
         filter[k] = (float)predictor->error_filter[k];
 
-    float errors[HEARD];
+    float errors[LONGEST_WINDOW];
     kernels->prediction_errors(samples + ORDER, count - ORDER, filter, ORDER, errors);
     return kernels->peak(errors, count - ORDER);
 }
 
-static Predictor fit_predictor(const Kernels *kernels, const float *heard)
+static Predictor fit_predictor(const Kernels *kernels, const float *heard, size_t count)
 {
-    double tapered[HEARD];
-    for (int i = 0; i < HEARD; i++) {
+    const double step = 2 / (double)count;
+    double tapered[LONGEST_WINDOW];
+    for (int i = 0; i < (int)count; i++) {
         /* Close to a Hann window, without the cosine. */
-        const double position = (i + 0.5) * (1.0 / HEARD_REACH) - 1;
+        const double position = (i + 0.5) * step - 1;
         const double arch = 1 - position * position;
         tapered[i] = heard[i] * arch * arch * (1 - 0.45 * position * position);
     }
 
     double lags[ORDER + 1];
     for (size_t lag = 0; lag <= ORDER; lag++)
-        lags[lag] = kernels->dot(tapered, tapered + lag, HEARD - lag);
+        lags[lag] = kernels->dot(tapered, tapered + lag, count - lag);
 
-    lags[0] += NOISE_FLOOR * HEARD;
+    lags[0] += NOISE_FLOOR * (double)count;
     return pp_predictor_from_lags(lags, ORDER);
 }
 
@@ -133,33 +132,55 @@ static size_t channel_count(const Listener *listener)
     return listener->is_pair ? 2 : 1;
 }
 
-void pp_expect(const Listener *listener, Signal source, Expectation *expectation)
+/* Both reaches are multiples of PREDICTION_RUN. */
+static void expect_within(const Listener *listener, Signal source, size_t before, size_t after,
+                          Expectation *expectation)
 {
-    float window[2][LISTEN_WINDOW];
+    const ptrdiff_t first = -(ptrdiff_t)before;
+    float window[2][LONGEST_WINDOW];
     const Planes ideal = {window[0], listener->is_pair ? window[1] : NULL};
-    pp_convolve(&listener->probe->filter, source, -LISTEN_REACH, LISTEN_WINDOW, ideal, listener->scratch);
+    pp_convolve(&listener->probe->filter, source, first, before + after, ideal, listener->scratch);
 
-    float heard[2][HEARD];
-    const Planes centre = planes_at(ideal, LISTEN_REACH);
-    hear(listener, pp_planes_signal(&centre), false, HEARD_REACH, heard);
+    const size_t count = before + after - 2 * (size_t)PLAYER_REACH;
+    const Planes centre = planes_at(ideal, -first);
+    float heard[2][LONGEST_WINDOW];
+    const Planes to = {heard[0], listener->is_pair ? heard[1] : NULL};
+    hear(listener, pp_planes_signal(&centre), false, first + PLAYER_REACH, count, to);
 
     for (size_t channel = 0; channel < channel_count(listener); channel++) {
-        const Predictor predictor = fit_predictor(listener->design->pair.kernels, heard[channel]);
-        const double loudest = largest_surprise(listener, &predictor, heard[channel], HEARD);
+        const Predictor predictor = fit_predictor(listener->design->pair.kernels, heard[channel], count);
+        const double loudest = largest_surprise(listener, &predictor, heard[channel], count);
         expectation->predictor[channel] = predictor;
         expectation->loudest[channel] = fmax(loudest, LEAST_CLICK);
     }
 }
 
+void pp_expect(const Listener *listener, Signal source, Expectation *expectation)
+{
+    expect_within(listener, source, LISTEN_REACH, LISTEN_REACH, expectation);
+}
+
+static size_t keen_reach(size_t available)
+{
+    const size_t reach = MIN(available, KEEN_REACH) / PREDICTION_RUN * PREDICTION_RUN;
+    return MAX(reach, LISTEN_REACH);
+}
+
+void pp_expect_keenly(const Listener *listener, Signal source, size_t before, size_t after, Expectation *expectation)
+{
+    expect_within(listener, source, keen_reach(before), keen_reach(after), expectation);
+}
+
 double pp_click_db(const Listener *listener, const Expectation *expectation, Signal played, bool is_dithered)
 {
-    float heard[2][HEARD];
-    hear(listener, played, is_dithered, NEAR, heard);
+    float heard[2][2 * NEAR];
+    const Planes to = {heard[0], listener->is_pair ? heard[1] : NULL};
+    hear(listener, played, is_dithered, -NEAR, COUNT_OF(heard[0]), to);
 
     double worst = 1e-3;
     for (size_t channel = 0; channel < channel_count(listener); channel++) {
         const Predictor *predictor = &expectation->predictor[channel];
-        const double surprise = largest_surprise(listener, predictor, heard[channel], 2 * (size_t)NEAR);
+        const double surprise = largest_surprise(listener, predictor, heard[channel], COUNT_OF(heard[0]));
         worst = fmax(worst, surprise / expectation->loudest[channel]);
     }
     return 20 * log10(worst);

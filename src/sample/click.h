@@ -13,7 +13,7 @@
 /* An added click above this is reported. */
 #define AUDIBLE_CLICK_DB 6.0
 
-enum { LISTEN_WINDOW = 2 * LISTEN_REACH };
+enum { LISTEN_WINDOW = 2 * LISTEN_REACH, KEEN_REACH = 2048 };
 
 /* A player can jump from a loop's end to its start, enter the loop, or leave it. */
 typedef enum { PATH_JUMP, PATH_THROUGH_START, PATH_THROUGH_END, PATH_COUNT } Path;
@@ -45,6 +45,12 @@ typedef struct {
  * get the ideal. The second adds the dither's noise to `played`, unless it has it already. */
 void pp_expect(const Listener *listener, Signal source, Expectation *expectation);
 double pp_click_db(const Listener *listener, const Expectation *expectation, Signal played, bool is_dithered);
+
+/* A keener ear, which learns what to expect from up to KEEN_REACH frames on each side. A few hundred frames hold too
+ * few periods of a deep note to predict it well, and what is mispredicted hides a small click. A recording's hiss would
+ * hide that click anyway, unless a steep low-pass has taken the hiss away. `source` is sound for `before` frames before
+ * frame 0 and `after` frames from it on; LISTEN_REACH frames on each side are used regardless. */
+void pp_expect_keenly(const Listener *listener, Signal source, size_t before, size_t after, Expectation *expectation);
 
 /* A signal of the frames in memory around `planes`, which must reach as far as it is read. */
 Signal pp_planes_signal(const Planes *planes);

@@ -84,11 +84,13 @@ static double worst_click(const Examination *examination, Feed *feed, pipeprep_l
             continue;
 
         FeedPath source = {.feed = feed, .loop = loop, .path = path, .is_portable = true};
-        Expectation expectation;
-        pp_expect(&at_source_level, pp_feed_path_ideal(&source), &expectation);
+        Expectation expected[2];
+        pp_expect(&at_source_level, pp_feed_path_ideal(&source), &expected[0]);
+        pp_feed_path_expect_keenly(&source, &at_source_level, &expected[1]);
 
         const Route played = {pp_track_signal(&output), moved, path};
-        worst = fmax(worst, pp_click_db(&at_output_level, &expectation, pp_route_signal(&played), true));
+        for (size_t i = 0; i < COUNT_OF(expected); i++)
+            worst = fmax(worst, pp_click_db(&at_output_level, &expected[i], pp_route_signal(&played), true));
     }
     return worst;
 }

@@ -55,3 +55,17 @@ Signal pp_feed_path_ideal(FeedPath *path)
     };
     return pp_ideal_signal(&path->ideal);
 }
+
+void pp_feed_path_expect_keenly(FeedPath *path, const Listener *listener, Expectation *expectation)
+{
+    size_t before = KEEN_REACH;
+    size_t after = KEEN_REACH;
+    if (path->path != PATH_JUMP) {
+        const pipeprep_loop loop = pp_map_loop(path->feed->map, path->loop);
+        const size_t point = path->path == PATH_THROUGH_END ? loop.end + 1 : loop.start;
+        before = point - path->feed->stretch.first;
+        after = path->feed->stretch.end - point;
+    }
+
+    pp_expect_keenly(listener, pp_feed_path_ideal(path), before, after, expectation);
+}

@@ -41,4 +41,7 @@ Signal pp_feed_path_signal(FeedPath *path);
 /* What a player ought to hear along the path. It differs from the above only in a new rate's bending of time. */
 Signal pp_feed_path_ideal(FeedPath *path);
 
+/* pp_expect_keenly() for that ideal, over as many frames as the feed has. */
+void pp_feed_path_expect_keenly(FeedPath *path, const Listener *listener, Expectation *expectation);
+
 #endif

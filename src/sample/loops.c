@@ -8,6 +8,9 @@
 
 #define CLEAN_DB 1.0
 
+/* The output's own dither is not the one that is listened through here, and may add this little to a click. */
+#define WARNED_DB (AUDIBLE_CLICK_DB - 0.5)
+
 /* Instruction sets differ by hundredths of a dB in what they hear, so below this all would find a loop clean. */
 #define PLAINLY_CLEAN_DB 0.7
 
@@ -43,7 +46,7 @@ typedef struct {
     Expectation expected[PATH_COUNT];
     bool is_expected[PATH_COUNT];
     bool is_disturbed; /* by a treatment of this loop or one nearby; until then its straight paths are exact */
-    double click_db;   /* infinite until the loop has had its turn */
+    double click_db;   /* once the loop has had its turn */
 } Loop;
 
 typedef struct {
@@ -107,19 +110,23 @@ static double listen_to_path(const Mender *mender, Loop *loop, Path path)
     return pp_click_db(&job->listener, &loop->expected[path], pp_route_signal(&played), false);
 }
 
+static bool is_played(const Mender *mender, const Loop *loop, Path path)
+{
+    const Stretch stretch = mender->job->feed->stretch;
+    if (path == PATH_THROUGH_START)
+        return loop->in_output.start >= stretch.first + SHORTEST_RUN;
+    if (path == PATH_THROUGH_END)
+        return loop->in_output.end + SHORTEST_RUN < stretch.end;
+    return true;
+}
+
 /* The worst click of a loop's three paths. It stops early once that reaches `enough`. */
 static double listen_to_loop(const Mender *mender, Loop *loop, double enough)
 {
-    const Stretch stretch = mender->job->feed->stretch;
     double worst = listen_to_path(mender, loop, PATH_JUMP);
-
-    const bool is_entered = loop->in_output.start >= stretch.first + SHORTEST_RUN;
-    if (is_entered && worst < enough)
-        worst = fmax(worst, listen_to_path(mender, loop, PATH_THROUGH_START));
-
-    const bool is_left = loop->in_output.end + SHORTEST_RUN < stretch.end;
-    if (is_left && worst < enough)
-        worst = fmax(worst, listen_to_path(mender, loop, PATH_THROUGH_END));
+    for (Path path = PATH_THROUGH_START; path < PATH_COUNT && worst < enough; path++)
+        if (is_played(mender, loop, path))
+            worst = fmax(worst, listen_to_path(mender, loop, path));
     return worst;
 }
 
@@ -295,16 +302,45 @@ static bool mend_loop(const Mender *mender, Loop *loop)
     return true;
 }
 
+static double listen_keenly(const Mender *mender, const Loop *loop, Path path)
+{
+    const LoopJob *job = mender->job;
+    FeedPath source = {.feed = job->feed, .loop = loop->in_source, .path = path, .is_portable = true};
+    Expectation expectation;
+    pp_feed_path_expect_keenly(&source, &job->listener, &expectation);
+
+    const Route played = {pp_planes_signal(&job->filtered), loop->in_output, path};
+    return pp_click_db(&job->listener, &expectation, pp_route_signal(&played), false);
+}
+
+static bool has_lowpass(const LoopJob *job)
+{
+    return job->listener.design->spec.limit.lowpass.hz > 0;
+}
+
+/* The keen ear costs five times as much, so it is kept for the paths that may hide a click from the quick one. */
+static double listen_to_result(const Mender *mender, Loop *loop)
+{
+    if (!loop->is_disturbed && !has_lowpass(mender->job))
+        return loop->click_db;
+    if (!loop->is_disturbed)
+        return fmax(loop->click_db, listen_keenly(mender, loop, PATH_JUMP));
+
+    /* A later loop's treatment may have changed this one. */
+    double worst = listen_to_loop(mender, loop, INFINITY);
+    for (Path path = PATH_JUMP; path < PATH_COUNT; path++)
+        if (is_played(mender, loop, path))
+            worst = fmax(worst, listen_keenly(mender, loop, path));
+    return worst;
+}
+
 static void warn_if_it_clicks(const Mender *mender, Loop *loop)
 {
-    /* A later loop's treatment may have changed this one. */
-    if (mender->loop_count > 1 && loop->is_disturbed)
-        loop->click_db = listen_to_loop(mender, loop, INFINITY);
-
-    if (loop->click_db > AUDIBLE_CLICK_DB)
+    const double click_db = listen_to_result(mender, loop);
+    if (click_db > WARNED_DB)
         pp_warn(mender->job->warnings,
                 "the loop from frame %u to %u cannot be kept clean: it clicks %.0f dB more than in the source",
-                loop->in_source.start, loop->in_source.end, loop->click_db);
+                loop->in_source.start, loop->in_source.end, click_db);
 }
 
 static size_t reach_of(const LoopJob *job)
@@ -333,7 +369,7 @@ static bool set_up(Mender *mender, const LoopJob *job, Error *error)
     mender->loops = job->room->data;
     for (size_t i = 0; i < mender->loop_count; i++) {
         const pipeprep_loop loop = job->loops->items[i];
-        mender->loops[i] = (Loop){loop, pp_map_loop(job->feed->map, loop), .click_db = INFINITY};
+        mender->loops[i] = (Loop){.in_source = loop, .in_output = pp_map_loop(job->feed->map, loop)};
     }
 
     const bool is_pair = job->listener.is_pair;
@@ -345,6 +381,11 @@ static bool set_up(Mender *mender, const LoopJob *job, Error *error)
     return true;
 }
 
+static bool is_stopped(const LoopJob *job)
+{
+    return job->stop && atomic_load(job->stop);
+}
+
 /* Most files need nothing, and this finds that out at a fraction of the cost. */
 static bool is_plainly_clean(const LoopJob *job)
 {
@@ -354,7 +395,7 @@ static bool is_plainly_clean(const LoopJob *job)
     Listener listener = job->listener;
     listener.probe = &listener.design->quick;
     for (size_t i = 0; i < job->loops->count; i++) {
-        if (job->stop && atomic_load(job->stop))
+        if (is_stopped(job))
             return false;
 
         const pipeprep_loop loop = job->loops->items[i];
@@ -369,28 +410,40 @@ static bool is_plainly_clean(const LoopJob *job)
     return true;
 }
 
+/* Returns whether the audio changed. It ends early if the run is stopped. */
+static bool mend_all(const Mender *mender)
+{
+    /* The same audio again, but with the rounding that every instruction set shares, and a margin beyond the ends. */
+    for (size_t i = 0; i < mender->loop_count && !is_stopped(mender->job); i++) {
+        const Loop *loop = &mender->loops[i];
+        filter_portably(mender, loop, PATH_THROUGH_START, audio_at(mender, loop, AT_START));
+        filter_portably(mender, loop, PATH_THROUGH_END, audio_at(mender, loop, AT_END));
+    }
+
+    bool changed = false;
+    for (size_t i = 0; i < mender->loop_count && !is_stopped(mender->job); i++)
+        if (mend_loop(mender, &mender->loops[i]))
+            changed = true;
+    return changed;
+}
+
 bool pp_mend_loops(const LoopJob *job, bool *changed, Error *error)
 {
     *changed = false;
-    if (is_plainly_clean(job))
+    if (job->loops->count == 0)
+        return true;
+
+    const bool is_clean = is_plainly_clean(job);
+    if (is_clean && !has_lowpass(job))
         return true;
 
     Mender mender;
     if (!set_up(&mender, job, error))
         return false;
-    Loop *const end = mender.loops + mender.loop_count;
+    if (!is_clean)
+        *changed = mend_all(&mender);
 
-    /* The same audio again, but with the rounding that every instruction set shares, and a margin beyond the ends. */
-    for (Loop *loop = mender.loops; loop < end && pp_keep_going(job->stop, error); loop++) {
-        filter_portably(&mender, loop, PATH_THROUGH_START, audio_at(&mender, loop, AT_START));
-        filter_portably(&mender, loop, PATH_THROUGH_END, audio_at(&mender, loop, AT_END));
-    }
-
-    for (Loop *loop = mender.loops; loop < end && pp_keep_going(job->stop, error); loop++)
-        if (mend_loop(&mender, loop))
-            *changed = true;
-
-    for (Loop *loop = mender.loops; loop < end && pp_keep_going(job->stop, error); loop++)
-        warn_if_it_clicks(&mender, loop);
+    for (size_t i = 0; i < mender.loop_count && !is_stopped(job); i++)
+        warn_if_it_clicks(&mender, &mender.loops[i]);
     return pp_keep_going(job->stop, error);
 }
