@@ -1,4 +1,6 @@
-/* Butterworth filters as cascades of biquads. */
+/* Butterworth filters as cascades of biquads.
+ *
+ * No pointer may be NULL, except `error` and an array whose count or length is 0. */
 #ifndef PIPEPREP_BUTTERWORTH_H
 #define PIPEPREP_BUTTERWORTH_H
 

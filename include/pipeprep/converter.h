@@ -1,4 +1,6 @@
-/* A converter holds the options that decide an output's bytes, and the filters designed from them. */
+/* A converter holds the options that decide an output's bytes, and the filters designed from them.
+ *
+ * No pointer may be NULL, except `error` and where a comment says so. */
 #ifndef PIPEPREP_CONVERTER_H
 #define PIPEPREP_CONVERTER_H
 
@@ -27,12 +29,12 @@ typedef enum pipeprep_format {
 #define PIPEPREP_MAX_OUTPUT_RATE 192000
 
 typedef struct pipeprep_options {
-    size_t size; /* sizeof(pipeprep_options) */
+    size_t size; /* sizeof(pipeprep_options); a size that ends inside a field is a usage error */
 
     /* "opendiapason", "grandorgue", "linear", "cubic", "none", or the path of a tap file. NULL gives an instrument
      * its player's filter, and loose samples "opendiapason". */
     const char *filter;
-    const double *taps; /* in place of `filter`: symmetric, and odd in number */
+    const double *taps; /* NULL, or in place of `filter`: symmetric, and odd in number */
     size_t tap_count;
 
     double highpass_hz, lowpass_hz;         /* 0 for none */
@@ -64,19 +66,22 @@ typedef struct pipeprep_converter pipeprep_converter;
 /* `options` may be NULL for the defaults. Nothing that it points to is needed after the call. */
 PIPEPREP_API pipeprep_status pipeprep_converter_new(const pipeprep_options *options, pipeprep_converter **converter,
                                                     pipeprep_error *error);
+
+/* `converter` may be NULL. */
 PIPEPREP_API void pipeprep_converter_free(pipeprep_converter *converter);
 
 /* The level in use: the lower of the ceiling and what the processor has. */
 PIPEPREP_API pipeprep_cpu pipeprep_converter_cpu(const pipeprep_converter *converter);
 
-/* "scalar", "baseline", "avx2" or "avx512"; NULL for any other value. */
+/* "scalar", "baseline", "avx2", "avx512" or "neon"; NULL for any other value. */
 PIPEPREP_API const char *pipeprep_cpu_name(pipeprep_cpu cpu);
 
 /* The filter for loose samples at `rate`. It is designed once, and lives as long as the converter. */
 PIPEPREP_API pipeprep_status pipeprep_converter_filter(pipeprep_converter *converter, uint32_t rate,
                                                        const pipeprep_filter **filter, pipeprep_error *error);
 
-/* Writes an SVG chart of the player, the filter and the two together. */
+/* Writes an SVG chart of the player, the filter and the two together. Of the files that exist, it replaces only an
+ * SVG or an empty one. */
 PIPEPREP_API pipeprep_status pipeprep_converter_plot(pipeprep_converter *converter, uint32_t rate, const char *path,
                                                      pipeprep_error *error);
 

@@ -1,5 +1,7 @@
 /* One sample in memory. These calls may run on any number of threads at once. Their error messages give the cause
- * and leave the path to the caller, who knows it. */
+ * and leave the path to the caller, who knows it.
+ *
+ * No pointer may be NULL, except `error` and where a comment says so. A call that fails sets *sample to NULL. */
 #ifndef PIPEPREP_SAMPLE_H
 #define PIPEPREP_SAMPLE_H
 
@@ -46,7 +48,7 @@ typedef struct pipeprep_audio {
     size_t frames;
     unsigned channels;
     uint32_t rate;
-    const pipeprep_loop *loops;
+    const pipeprep_loop *loops; /* may be NULL if there are none, and so may `cues` */
     size_t loop_count;
     const uint32_t *cues;
     size_t cue_count;
@@ -55,7 +57,7 @@ typedef struct pipeprep_audio {
 
 typedef struct pipeprep_sample pipeprep_sample;
 
-/* Reads a source and converts it. */
+/* Reads a source and converts it. With a new rate, its frames, loops and cues are described at that rate. */
 PIPEPREP_API pipeprep_status pipeprep_sample_load(pipeprep_converter *converter, const char *path,
                                                   pipeprep_sample **sample, pipeprep_error *error);
 
@@ -63,7 +65,7 @@ PIPEPREP_API pipeprep_status pipeprep_sample_load(pipeprep_converter *converter,
 PIPEPREP_API pipeprep_status pipeprep_sample_from_audio(pipeprep_converter *converter, const pipeprep_audio *audio,
                                                         pipeprep_sample **sample, pipeprep_error *error);
 
-/* Reads a converted file back. One that no longer matches its checksum comes with a warning. */
+/* Reads a converted file back, WAV or WavPack. One that no longer matches its checksum comes with a warning. */
 PIPEPREP_API pipeprep_status pipeprep_sample_read(const char *path, pipeprep_sample **sample, pipeprep_error *error);
 
 /* Describes a source or a converted file, without keeping its audio. */
@@ -72,10 +74,15 @@ PIPEPREP_API pipeprep_status pipeprep_sample_inspect(const char *path, pipeprep_
 /* Valid until the sample is freed. */
 PIPEPREP_API const pipeprep_sample_info *pipeprep_sample_describe(const pipeprep_sample *sample);
 
-/* The description as one line of JSON, with `path` as its "path". Release it with free(); NULL when out of memory. */
+/* The description as one line of JSON, with `path` as its "path"; a NULL path gives null. Release the result
+ * with free(). It is NULL when out of memory. */
 PIPEPREP_API char *pipeprep_sample_json(const pipeprep_sample *sample, const char *path);
 
-/* Writes the bytes that a batch would, whole or not at all. The file that the sample came from is never replaced. */
+/* Writes the bytes that a batch would, whole or not at all: a WAV, or WavPack if the converter has another format.
+ * A sample that was read back is written as it was read.
+ *
+ * Even with `replace`, neither this nor rendering writes over the file that the sample came from, or over the recording
+ * that it was converted from. */
 PIPEPREP_API pipeprep_status pipeprep_sample_save(const pipeprep_sample *sample, const char *path, bool replace,
                                                   pipeprep_error *error);
 
@@ -89,6 +96,7 @@ PIPEPREP_API pipeprep_status pipeprep_sample_render(const pipeprep_sample *sampl
  * from any thread or a signal handler. */
 PIPEPREP_API void pipeprep_sample_cancel(pipeprep_sample *sample);
 
+/* `sample` may be NULL. */
 PIPEPREP_API void pipeprep_sample_free(pipeprep_sample *sample);
 
 #endif

@@ -10,7 +10,10 @@ typedef struct {
 } Field;
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses,bugprone-sizeof-expression): a field may be a pointer */
-#define FIELD(Type, name) {#name, offsetof(Type, name), sizeof(((Type *)0)->name)}
+#define FIELD(Type, name)                                                                                              \
+    {                                                                                                                  \
+#name, offsetof(Type, name), sizeof(((Type *)0)->name)                                                         \
+    }
 
 typedef struct {
     size_t size;

@@ -23,6 +23,13 @@ static inline bool band_is_limited(const BandLimit *limit)
     return limit->highpass.hz > 0 || limit->lowpass.hz > 0;
 }
 
+static inline bool same_band_limit(const BandLimit *a, const BandLimit *b)
+{
+    const bool same_highpass = a->highpass.hz == b->highpass.hz && a->highpass.order == b->highpass.order;
+    const bool same_lowpass = a->lowpass.hz == b->lowpass.hz && a->lowpass.order == b->lowpass.order;
+    return same_highpass && same_lowpass;
+}
+
 /* What can be checked without knowing the rate. Messages name the option. */
 bool pp_band_limit_check(const BandLimit *limit, Error *error);
 

@@ -16,16 +16,24 @@ static double damping_of_pair(unsigned pair, unsigned order)
  * rounding. */
 static pipeprep_biquad second_order(pipeprep_band band, double damping, double warp)
 {
-    const double square = warp * warp, a0 = 1 + damping * warp + square;
-    const double b0 = (band == PIPEPREP_LOWPASS ? square : 1) / a0;
-    return (pipeprep_biquad){b0, band == PIPEPREP_LOWPASS ? 2 * b0 : -2 * b0, b0, 2 * (square - 1) / a0,
-                             (1 - damping * warp + square) / a0};
+    const double square = warp * warp;
+    const double a0 = 1 + damping * warp + square;
+    const double a1 = 2 * (square - 1) / a0;
+    const double a2 = (1 - damping * warp + square) / a0;
+
+    if (band == PIPEPREP_LOWPASS)
+        return (pipeprep_biquad){square / a0, 2 * (square / a0), square / a0, a1, a2};
+    return (pipeprep_biquad){1 / a0, -2 * (1 / a0), 1 / a0, a1, a2};
 }
 
 static pipeprep_biquad first_order(pipeprep_band band, double warp)
 {
-    const double b0 = (band == PIPEPREP_LOWPASS ? warp : 1) / (1 + warp);
-    return (pipeprep_biquad){b0, band == PIPEPREP_LOWPASS ? b0 : -b0, 0, (warp - 1) / (warp + 1), 0};
+    const double a0 = 1 + warp;
+    const double a1 = (warp - 1) / a0;
+
+    if (band == PIPEPREP_LOWPASS)
+        return (pipeprep_biquad){warp / a0, warp / a0, 0, a1, 0};
+    return (pipeprep_biquad){1 / a0, -1 / a0, 0, a1, 0};
 }
 
 static bool check(pipeprep_band band, unsigned order, double cutoff_hz, double rate, Error *error)
@@ -46,8 +54,9 @@ pipeprep_status pipeprep_butterworth(pipeprep_band band, unsigned order, double 
     Error cause;
     if (!check(band, order, cutoff_hz, rate, &cause))
         return pp_conclude(false, &cause, error);
+
     const double warp = tan(M_PI * cutoff_hz / rate);
-    if (order % 2)
+    if (order % 2 == 1)
         *sections++ = first_order(band, warp);
     for (unsigned pair = order / 2; pair-- > 0;)
         *sections++ = second_order(band, damping_of_pair(pair, order), warp);
@@ -65,19 +74,29 @@ double pipeprep_biquads_gain(const pipeprep_biquad *sections, size_t count, doub
 {
     const double sine = sin(M_PI * hz / rate);
     double power = 1;
-    for (const pipeprep_biquad *each = sections; each < sections + count; each++)
-        power *= power_of(each->b0, each->b1, each->b2, sine * sine) / power_of(1, each->a1, each->a2, sine * sine);
+    for (size_t i = 0; i < count; i++) {
+        const pipeprep_biquad *section = &sections[i];
+        const double zeros = power_of(section->b0, section->b1, section->b2, sine * sine);
+        const double poles = power_of(1, section->a1, section->a2, sine * sine);
+        power *= zeros / poles;
+    }
     return sqrt(power);
+}
+
+/* Transposed direct form II. */
+static void run_section(const pipeprep_biquad *section, double state[2], double *samples, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        const double x = samples[i];
+        const double y = section->b0 * x + state[0];
+        state[0] = section->b1 * x - section->a1 * y + state[1];
+        state[1] = section->b2 * x - section->a2 * y;
+        samples[i] = y;
+    }
 }
 
 void pipeprep_biquads_run(const pipeprep_biquad *sections, size_t count, double *state, double *samples, size_t length)
 {
-    for (const pipeprep_biquad *each = sections; each < sections + count; each++, state += 2) {
-        for (size_t i = 0; i < length; i++) {
-            const double x = samples[i], y = each->b0 * x + state[0];
-            state[0] = each->b1 * x - each->a1 * y + state[1];
-            state[1] = each->b2 * x - each->a2 * y;
-            samples[i] = y;
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        run_section(&sections[i], state + 2 * i, samples, length);
 }

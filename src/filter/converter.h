@@ -1,6 +1,6 @@
-/* A converter's settings, and the filters that it has designed so far. */
-#ifndef PP_SAMPLE_CONVERTER_H
-#define PP_SAMPLE_CONVERTER_H
+/* A converter's options, and the filters that it has designed so far. */
+#ifndef PP_FILTER_CONVERTER_H
+#define PP_FILTER_CONVERTER_H
 
 #include "filter/design.h"
 #include "filter/halving.h"
@@ -10,7 +10,7 @@
 
 struct pipeprep_converter {
     bool player_is_fixed; /* by the options, so an instrument does not choose its own */
-    Player player;
+    Player player;        /* for loose samples */
     BandLimit limit;
     uint64_t seed;
     bool keep_level;
@@ -25,9 +25,11 @@ struct pipeprep_converter {
     char *tap_path; /* NULL unless the taps came from a regular file */
     FileId tap_file;
 
-    Lock designing, lock; /* taken in this order; either lets a thread read `designs`, and both change it */
+    /* A design can take a second, and files whose filter is ready must not wait for it. So `designing` is held while
+     * anything is made, and `lock` only while the list of designs is read or changed. They are taken in this order. */
+    Lock designing, lock;
     LIST(Design *) designs;
-    LIST(Resampler *) resamplers; /* guarded by `designing` */
+    LIST(Resampler *) resamplers;
     Halvings halvings; /* for --rate auto */
 };
 
@@ -39,5 +41,8 @@ const Design *pp_converter_design(Converter *converter, Player player, const Ban
 
 /* The same for a change of rate. */
 const Resampler *pp_converter_resampler(Converter *converter, uint32_t rate, uint32_t new_rate, Error *error);
+
+/* The filter for loose samples, at a rate that the user gave. NULL on failure. */
+const Design *pp_converter_default_design(Converter *converter, uint32_t rate, Error *error);
 
 #endif

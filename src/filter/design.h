@@ -1,6 +1,6 @@
 /* One filter, ready to run. */
-#ifndef PP_SAMPLE_DESIGN_H
-#define PP_SAMPLE_DESIGN_H
+#ifndef PP_FILTER_DESIGN_H
+#define PP_FILTER_DESIGN_H
 
 #include "dsp/convolver.h"
 #include "filter/band_limit.h"
@@ -29,10 +29,10 @@ typedef struct {
 
     Convolver pair, single;
 
-    /* A loop's treatment is a choice, and rounding must not tip it: the samples would then differ between levels by
-     * far more than 1 LSB. So the frames that decide it go through the baseline code at every level. */
+    /* A loop's treatment is a choice, and rounding must not tip it: the samples would then differ between instruction
+     * sets by far more than 1 LSB. So the frames that decide it always go through the baseline code. */
     Probe portable;
-    Probe quick; /* at the level in use, for loops that are nowhere near needing a choice */
+    Probe quick; /* with the instruction set in use, for loops that are nowhere near needing a choice */
 } Design;
 
 /* `custom` is used for PLAYER_CUSTOM. NULL on failure. */

@@ -19,19 +19,23 @@ typedef struct {
 } Equations;
 
 /* A product of cosines is half the sum of two, so one transform gives every entry of the normal equations. */
-static bool set_up(Equations *system, const DesignGoal *goal, size_t n)
+static bool set_up(Equations *system, const DesignGoal *goal, size_t n, Error *error)
 {
     for (size_t i = 0; i <= DESIGN_GRID; i++) {
         system->power[i] = goal->weights[i] * goal->weights[i];
         system->pull[i] = system->power[i] * goal->gains[i];
     }
-    if (!pp_taps_of_gains(system->power, CIRCLE) || !pp_taps_of_gains(system->pull, CIRCLE))
-        return false;
+    if (!pp_taps_of_gains(system->power, CIRCLE))
+        return FAIL_MEMORY(error);
+    if (!pp_taps_of_gains(system->pull, CIRCLE))
+        return FAIL_MEMORY(error);
+
     for (size_t row = 0; row < n; row++) {
         system->q[row] = 1 / sqrt((double)n);
-        for (size_t column = 0; column < n; column++)
-            system->matrix[row * n + column] =
-                (system->power[row + column] + system->power[row > column ? row - column : column - row]) / 2;
+        for (size_t column = 0; column < n; column++) {
+            const size_t difference = MAX(row, column) - MIN(row, column);
+            system->matrix[row * n + column] = (system->power[row + column] + system->power[difference]) / 2;
+        }
     }
     return true;
 }
@@ -55,6 +59,7 @@ static void solve(double *matrix, size_t size, size_t stride, double *x)
         row[i] = sqrt(row[i] - pp_scalar_dot(row, row, i));
         x[i] = (x[i] - pp_scalar_dot(row, x, i)) / row[i];
     }
+
     for (size_t i = size; i-- > 0;) {
         x[i] /= matrix[i * stride + i];
         for (size_t j = 0; j < i; j++)
@@ -62,23 +67,37 @@ static void solve(double *matrix, size_t size, size_t stride, double *x)
     }
 }
 
+static void find_taps(Equations *system, size_t n, double dc_gain, Taps *taps)
+{
+    change_basis(system, n);
+
+    /* The DC gain fixes the first coordinate, whose part in the other equations moves to their right-hand side. */
+    double *c = system->coordinates;
+    c[0] = dc_gain * system->q[0];
+    for (size_t row = 1; row < n; row++)
+        c[row] = system->pull[row] - system->matrix[row * n] * c[0];
+    solve(system->matrix + n + 1, n - 1, n, c + 1);
+
+    /* Back to the cosines, each of which is a pair of taps. */
+    pp_householder_apply(system->q, n, c, 1);
+    for (size_t k = 1; k < n; k++)
+        c[k] /= 2;
+    pp_taps_mirror(taps, c);
+}
+
 bool pp_design_least_squares(const DesignGoal *goal, size_t count, Taps *taps, Error *error)
 {
     const size_t n = count / 2 + 1;
     Equations *system = calloc(1, sizeof *system + n * n * sizeof(double));
-    const bool ok = ((system && set_up(system, goal, n)) || FAIL_MEMORY(error)) && pp_taps_init(taps, count, error);
-    if (ok) {
-        change_basis(system, n);
-        double *c = system->coordinates;
-        c[0] = goal->gains[0] * system->q[0];
-        for (size_t row = 1; row < n; row++)
-            c[row] = system->pull[row] - system->matrix[row * n] * c[0];
-        solve(system->matrix + n + 1, n - 1, n, c + 1);
-        pp_householder_apply(system->q, n, c, 1);
-        for (size_t k = 1; k < n; k++)
-            c[k] /= 2;
-        pp_taps_mirror(taps, c);
-    }
+    if (!system)
+        return FAIL_MEMORY(error);
+
+    bool ok = set_up(system, goal, n, error);
+    if (ok)
+        ok = pp_taps_init(taps, count, error);
+    if (ok)
+        find_taps(system, n, goal->gains[0], taps);
+
     free(system);
     return ok;
 }

@@ -14,9 +14,15 @@ static double sinc(double t)
  * (r^200 - 1) / (r - 1). */
 static double opendiapason_shape(double t)
 {
-    const double angle = 0.43 * M_PI * t, growth = 3.5 * 3.5, step = pow(growth, 1.0 / 200);
-    const double top_re = growth * cos(angle) - 1, top_im = growth * sin(angle);
-    const double bottom_re = step * cos(angle / 200) - 1, bottom_im = step * sin(angle / 200);
+    const double angle = 0.43 * M_PI * t;
+    const double growth = 3.5 * 3.5;
+    const double step = pow(growth, 1.0 / 200);
+
+    const double top_re = growth * cos(angle) - 1;
+    const double top_im = growth * sin(angle);
+    const double bottom_re = step * cos(angle / 200) - 1;
+    const double bottom_im = step * sin(angle / 200);
+
     return kaiser(2.15 * M_PI, t / 4) * (top_re * bottom_re + top_im * bottom_im) /
            (bottom_re * bottom_re + bottom_im * bottom_im);
 }
@@ -33,7 +39,9 @@ static double linear_shape(double t)
 
 static double catmull_rom_shape(double t)
 {
-    return t < 1 ? (1.5 * t - 2.5) * t * t + 1 : ((2.5 - 0.5 * t) * t - 4) * t + 2;
+    if (t < 1)
+        return (1.5 * t - 2.5) * t * t + 1;
+    return ((2.5 - 0.5 * t) * t - 4) * t + 2;
 }
 
 static double ideal_shape(double t)
@@ -86,11 +94,15 @@ typedef struct {
 
 static Node node_of(Player player, size_t index)
 {
-    const double spread = 2 * sqrt(10.0 / 7), tilt = 13 * sqrt(70);
-    const double near = sqrt(5 - spread) / 3, far = sqrt(5 + spread) / 3;
+    const double spread = 2 * sqrt(10.0 / 7);
+    const double tilt = 13 * sqrt(70);
+    const double near = sqrt(5 - spread) / 3;
+    const double far = sqrt(5 + spread) / 3;
     const double positions[POINTS] = {-far, -near, 0, near, far};
     const double weights[POINTS] = {322 - tilt, 322 + tilt, 512, 322 + tilt, 322 - tilt};
-    const size_t piece = index / POINTS, point = index % POINTS;
+
+    const size_t piece = index / POINTS;
+    const size_t point = index % POINTS;
     const double time = ((double)piece + (1 + positions[point]) / 2) / PIECES;
     return (Node){time, weights[point] / 900 / PIECES * players[player].shape(time)};
 }
@@ -99,6 +111,7 @@ static double normalising_factor(Player player)
 {
     if (!players[player].unit_area)
         return 1;
+
     double area = 0;
     for (size_t i = 0; i < players[player].reach * NODES_PER_FRAME; i++)
         area += node_of(player, i).weight;
@@ -112,23 +125,33 @@ void pp_player_kernel(Player player, size_t steps, double *table)
         table[i] = factor * players[player].shape((double)i / (double)steps);
 }
 
+/* Adds the node's cosine at each frequency. Rotating a phasor from one frequency to the next spares a call of cos(). */
+static void add_node(Node node, double factor, double first, double step, size_t count, double *gains)
+{
+    const double turn = 2 * M_PI * node.time;
+    const double step_re = cos(turn * step);
+    const double step_im = sin(turn * step);
+    double re = factor * node.weight * cos(turn * first);
+    double im = factor * node.weight * sin(turn * first);
+
+    for (size_t i = 0; i < count; i++) {
+        gains[i] += re;
+        const double next_re = re * step_re - im * step_im;
+        im = re * step_im + im * step_re;
+        re = next_re;
+    }
+}
+
 void pp_player_gains(Player player, double first, double step, size_t count, double *gains)
 {
-    for (size_t i = 0; i < count; i++)
-        gains[i] = player_is_known(player) ? 0 : 1;
-    if (!player_is_known(player))
+    if (!player_is_known(player)) {
+        for (size_t i = 0; i < count; i++)
+            gains[i] = 1;
         return;
-    const double factor = normalising_factor(player);
-    for (size_t index = 0; index < players[player].reach * NODES_PER_FRAME; index++) {
-        /* Rotating a phasor from one frequency to the next spares a cosine for each. */
-        const Node node = node_of(player, index);
-        const double turn = 2 * M_PI * node.time, step_re = cos(turn * step), step_im = sin(turn * step);
-        double re = factor * node.weight * cos(turn * first), im = factor * node.weight * sin(turn * first);
-        for (size_t i = 0; i < count; i++) {
-            gains[i] += re;
-            const double next_re = re * step_re - im * step_im;
-            im = re * step_im + im * step_re;
-            re = next_re;
-        }
     }
+
+    memset(gains, 0, count * sizeof *gains);
+    const double factor = normalising_factor(player);
+    for (size_t index = 0; index < players[player].reach * NODES_PER_FRAME; index++)
+        add_node(node_of(player, index), factor, first, step, count, gains);
 }

@@ -1,6 +1,6 @@
 /* The user's own taps, from text or from a mono audio file. */
-#ifndef PP_SAMPLE_TAP_FILE_H
-#define PP_SAMPLE_TAP_FILE_H
+#ifndef PP_FILTER_TAP_FILE_H
+#define PP_FILTER_TAP_FILE_H
 
 #include "filter/taps.h"
 #include "os/input.h"

@@ -1,6 +1,9 @@
-/* The frames that a player passes through for one key press: attack, loop, release. */
-#ifndef PP_SAMPLE_PERFORMANCE_H
-#define PP_SAMPLE_PERFORMANCE_H
+/* The frames that a player passes through for one key press: attack, loop, release. They are counted in
+ * steps, from the moment that the key goes down. */
+#ifndef PP_RENDER_PERFORMANCE_H
+#define PP_RENDER_PERFORMANCE_H
+
+#include "filter/player.h"
 
 #include <pipeprep/sample.h>
 
@@ -14,7 +17,7 @@ typedef struct {
 } Performance;
 
 /* `held` is in the sample's frames. */
-Performance pp_performance(const pipeprep_sample_info *info, uint64_t held);
+Performance pp_performance(const pipeprep_sample_info *info, Player player, uint64_t held);
 
 /* The value at a step, in LSB. Before the first step and after the last is silence. */
 double pp_performance_at(const Performance *performance, int64_t step, unsigned channel);

@@ -1,4 +1,5 @@
 /* Plays a converted sample through the interpolator that it was prepared for. */
+#include "audio/write/layout.h"
 #include "os/output.h"
 #include "render/performance.h"
 #include "sample/save.h"
@@ -21,7 +22,9 @@ static double kernel_at(const Voice *voice, double time)
     const size_t index = (size_t)position;
     if (index >= voice->reach * KERNEL_STEPS)
         return 0;
-    return voice->kernel[index] + (position - (double)index) * (voice->kernel[index + 1] - voice->kernel[index]);
+
+    const double fraction = position - (double)index;
+    return voice->kernel[index] + fraction * (voice->kernel[index + 1] - voice->kernel[index]);
 }
 
 static void append_frame(const Voice *voice, uint64_t frame, Buffer *out)
@@ -29,33 +32,61 @@ static void append_frame(const Voice *voice, uint64_t frame, Buffer *out)
     const pipeprep_sample_info *info = voice->performance.info;
     const double position = (double)frame * voice->speed;
     const int64_t first = (int64_t)position + 1 - (int64_t)voice->reach;
+
     double weights[2 * MAX_PLAYER_REACH];
     for (size_t i = 0; i < 2 * voice->reach; i++)
         weights[i] = kernel_at(voice, (double)(first + (int64_t)i) - position);
+
     for (unsigned channel = 0; channel < info->channels; channel++) {
         double sum = 0;
         for (size_t i = 0; i < 2 * voice->reach; i++)
             sum += weights[i] * pp_performance_at(&voice->performance, first + (int64_t)i, channel);
+
         const float value = (float)(sum * info->scale / 32768);
         pp_append(out, (Bytes){(const uint8_t *)&value, sizeof value});
     }
 }
 
-static bool write_voice(const Voice *voice, OutputFile *file, Error *error)
+static bool write_and_empty(const Voice *voice, Buffer *pending, OutputFile *file, Error *error)
+{
+    if (!pp_keep_going(voice->stop, error))
+        return false;
+    if (!buffer_ok(pending, error))
+        return false;
+    if (!pp_output_write(file, buffer_bytes(pending), error))
+        return false;
+
+    pp_buffer_truncate(pending, 0);
+    return true;
+}
+
+static bool write_frames(const Voice *voice, Buffer *pending, OutputFile *file, Error *error)
 {
     const pipeprep_sample_info *info = voice->performance.info;
     const uint64_t frames = (uint64_t)ceil((double)voice->performance.steps / voice->speed);
-    Buffer out = {0};
-    bool ok = pp_layout_float_header(&out, info->channels, info->rate, frames, error);
-    for (uint64_t frame = 0; ok && frame < frames; frame++) {
-        append_frame(voice, frame, &out);
-        if (out.size >= WRITE_SIZE || frame + 1 == frames) {
-            ok = pp_keep_going(voice->stop, error) && buffer_ok(&out, error) && pp_output_write(file, buffer_bytes(&out), error);
-            pp_buffer_truncate(&out, 0);
-        }
+    if (!pp_layout_float_header(pending, info->channels, info->rate, frames, error))
+        return false;
+
+    for (uint64_t frame = 0; frame < frames; frame++) {
+        append_frame(voice, frame, pending);
+
+        const bool is_due = pending->size >= WRITE_SIZE || pending->failed;
+        if (is_due && !write_and_empty(voice, pending, file, error))
+            return false;
     }
-    pp_buffer_free(&out);
-    return ok;
+    return write_and_empty(voice, pending, file, error);
+}
+
+static bool write_file(const Voice *voice, const char *path, bool replace, Error *error)
+{
+    OutputFile file;
+    if (!pp_output_begin_path(&file, path, false, error))
+        return false;
+
+    Buffer pending = {0};
+    const bool is_whole = write_frames(voice, &pending, &file, error);
+    pp_buffer_free(&pending);
+    return pp_output_finish(&file, is_whole, replace, error);
 }
 
 static bool render(const Sample *sample, double semitones, double hold_seconds, const char *path, bool replace,
@@ -67,15 +98,18 @@ static bool render(const Sample *sample, double semitones, double hold_seconds, 
         return FAIL_USAGE(error, "--hold: %g is not from 0 to %d seconds", hold_seconds, MOST_SECONDS);
     if (!pp_sample_may_write(sample, path, replace, error))
         return false;
-    Voice voice = {.speed = exp2(semitones / 12), .reach = pp_player_reach(sample->tag.settings.player), .stop = &sample->is_cancelled};
-    voice.performance = pp_performance(&sample->info, (uint64_t)(hold_seconds * sample->info.rate * voice.speed));
+
+    const Player player = sample->tag.settings.player;
+    Voice voice = {.speed = exp2(semitones / 12), .reach = pp_player_reach(player), .stop = &sample->is_cancelled};
+    const uint64_t held_frames = (uint64_t)(hold_seconds * sample->info.rate * voice.speed);
+    voice.performance = pp_performance(&sample->info, player, held_frames);
+
     voice.kernel = malloc((voice.reach * KERNEL_STEPS + 1) * sizeof(double));
     if (!voice.kernel)
         return FAIL_MEMORY(error);
-    pp_player_kernel(sample->tag.settings.player, KERNEL_STEPS, voice.kernel);
-    OutputFile file;
-    const bool ok = pp_output_begin_path(&file, path, false, error) &&
-                    pp_output_finish(&file, write_voice(&voice, &file, error), replace, error);
+    pp_player_kernel(player, KERNEL_STEPS, voice.kernel);
+
+    const bool ok = write_file(&voice, path, replace, error);
     free(voice.kernel);
     return ok;
 }
@@ -84,7 +118,8 @@ pipeprep_status pipeprep_sample_render(const Sample *sample, double semitones, d
                                        bool replace, pipeprep_error *error)
 {
     Error cause;
-    return pp_conclude(render(sample, semitones, hold_seconds, path, replace, &cause), &cause, error);
+    const bool ok = render(sample, semitones, hold_seconds, path, replace, &cause);
+    return pp_conclude(ok, &cause, error);
 }
 
 void pipeprep_sample_cancel(Sample *sample)

@@ -75,7 +75,8 @@ static double worst_click(const Examination *examination, Feed *feed, pipeprep_l
     Listener at_source_level = at_output_level;
     at_source_level.lsb *= examination->stored->tag.scale;
 
-    const Track output = pp_track(feed->track.kernels, &examination->stored->wav.pcm, feed->track.channel, feed->stretch);
+    const Track output =
+        pp_track(feed->track.kernels, &examination->stored->wav.pcm, feed->track.channel, feed->stretch);
     const pipeprep_loop moved = pp_map_loop(feed->map, loop);
     double worst = 0;
 

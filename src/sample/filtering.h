@@ -5,7 +5,8 @@
 #include "sample/recipe.h"
 
 /* `filtered` has its shape, sections, map, resampler and design. This fills in its audio, its silence, the audio's hash
- * and the tag's peak. `is_sectioned` tells whether the audio would differ with the stated loops as its only sections. */
+ * and the tag's peak. `is_sectioned` tells whether the audio would differ with the stated loops as its only sections.
+ */
 bool pp_filter_audio(const Recipe *recipe, Workspace *workspace, const Source *source, Filtered *filtered,
                      bool *is_sectioned, Error *error);
 

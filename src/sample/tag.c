@@ -32,16 +32,11 @@ enum { TRAILER_SIZE = 4 + TAG_CHECKSUM_SIZE };
 
 enum { NEWEST_VERSION = 2, SHORTEST_BODY = SCALE_AT + 8 };
 
-static bool same_cutoff(Cutoff a, Cutoff b)
-{
-    return a.hz == b.hz && a.order == b.order;
-}
-
 bool pp_same_settings(const Settings *a, const Settings *b)
 {
     if (a->player != b->player || a->taps_hash != b->taps_hash)
         return false;
-    if (!same_cutoff(a->limit.highpass, b->limit.highpass) || !same_cutoff(a->limit.lowpass, b->limit.lowpass))
+    if (!same_band_limit(&a->limit, &b->limit))
         return false;
     if (a->seed != b->seed || a->cpu != b->cpu)
         return false;
