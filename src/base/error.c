@@ -34,22 +34,6 @@ pipeprep_status pp_conclude(bool succeeded, const Error *error, pipeprep_error *
     return error->status;
 }
 
-bool pp_copy_sized(void *ours, size_t our_size, const void *theirs, Error *error)
-{
-    memset(ours, 0, our_size);
-    if (!theirs)
-        return true;
-    size_t their_size;
-    memcpy(&their_size, theirs, sizeof their_size);
-    if (their_size < sizeof their_size)
-        return FAIL_USAGE(error, "the struct's `size` field is not set");
-    for (size_t i = our_size; i < their_size; i++)
-        if (((const unsigned char *)theirs)[i])
-            return FAIL_USAGE(error, "the struct sets a field that pipeprep %s does not know", pipeprep_version());
-    memcpy(ours, theirs, their_size < our_size ? their_size : our_size);
-    return true;
-}
-
 const char *pipeprep_version(void)
 {
     return PIPEPREP_VERSION;

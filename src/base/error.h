@@ -36,7 +36,4 @@ static inline bool pp_keep_going(const atomic_bool *stop, Error *error)
 /* Ends a public function: hands `error` to a caller who asked for it. */
 pipeprep_status pp_conclude(bool succeeded, const Error *error, pipeprep_error *callers);
 
-/* Copies a caller's struct that starts with its size. Fields that an older caller lacks become zero. */
-bool pp_copy_sized(void *ours, size_t our_size, const void *theirs, Error *error);
-
 #endif

@@ -47,7 +47,7 @@ static bool load_taps(Converter *converter, const char *path, Error *error)
                           "linear, cubic and none",
                           path);
 
-    if (!pp_read_tap_file(path, &converter->custom, &converter->tap_file, error))
+    if (!pp_read_tap_file(path, &converter->custom, error))
         return FAIL_AT(error, "%s: --filter", path);
     if (kind != FILE_REGULAR)
         return true;

@@ -23,7 +23,6 @@ struct pipeprep_converter {
     Taps custom;
     uint64_t custom_hash;
     char *tap_path; /* NULL unless the taps came from a regular file */
-    FileId tap_file;
 
     /* A design can take a second, and files whose filter is ready must not wait for it. So `designing` is held while
      * anything is made, and `lock` only while the list of designs is read or changed. They are taken in this order. */

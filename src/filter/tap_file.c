@@ -2,6 +2,7 @@
 
 #include "audio/decode.h"
 #include "filter/tap_text.h"
+#include "os/input.h"
 
 enum { MOST_BYTES = 64 << 20 };
 
@@ -62,10 +63,11 @@ static bool taps_from_file(Bytes file, Taps *taps, Error *error)
     return pp_taps_from_text(file, taps, error);
 }
 
-bool pp_read_tap_file(const char *path, Taps *taps, FileId *id, Error *error)
+bool pp_read_tap_file(const char *path, Taps *taps, Error *error)
 {
     Buffer file = {0};
-    bool ok = pp_read_stream(path, MOST_BYTES, &file, id, error);
+    FileId id;
+    bool ok = pp_read_stream(path, MOST_BYTES, &file, &id, error);
     if (ok)
         ok = taps_from_file(buffer_bytes(&file), taps, error);
     pp_buffer_free(&file);

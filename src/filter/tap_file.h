@@ -3,8 +3,7 @@
 #define PP_FILTER_TAP_FILE_H
 
 #include "filter/taps.h"
-#include "os/input.h"
 
-bool pp_read_tap_file(const char *path, Taps *taps, FileId *id, Error *error);
+bool pp_read_tap_file(const char *path, Taps *taps, Error *error);
 
 #endif

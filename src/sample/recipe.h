@@ -11,18 +11,10 @@
 /* All that decides a sample's output, apart from its source and its scale. */
 typedef struct {
     Converter *converter;
-    union {
-        Settings settings;
-        struct { /* for prepare.h */
-            Player player;
-            BandLimit limit;
-        };
-    };
+    Settings settings;
     const Encoder *encoder;
-    const Usage *usage;               /* NULL for a loose file */
-    const atomic_bool *stop;          /* may be NULL */
-    const pipeprep_loop *extra_loops; /* for prepare.h */
-    size_t extra_loop_count;
+    const Usage *usage;      /* NULL for a loose file */
+    const atomic_bool *stop; /* may be NULL */
 } Recipe;
 
 /* The converter's options, with the filter for `player`. */

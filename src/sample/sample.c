@@ -12,8 +12,7 @@ static bool read_input(void *file, uint64_t at, void *to, size_t size, Error *er
     return pp_input_read(file, at, to, size, error);
 }
 
-bool pp_read_sample_file(const char *path, Block *room, Bytes *content, FileId *id, const atomic_bool *stop,
-                         Error *error)
+bool pp_read_sample_file(const char *path, Block *room, Bytes *content, const atomic_bool *stop, Error *error)
 {
     InputFile file;
     if (!pp_input_open(&file, path, error))
@@ -21,7 +20,6 @@ bool pp_read_sample_file(const char *path, Block *room, Bytes *content, FileId *
 
     const bool ok = pp_read_sample(read_input, &file, file.info.size, room, stop, error);
     *content = (Bytes){room->data, (size_t)file.info.size};
-    *id = file.info.id;
     pp_input_close(&file);
     return ok;
 }
@@ -248,8 +246,7 @@ typedef struct {
 
 static bool begin_opening(Opening *opening, const char *path)
 {
-    FileId id;
-    if (!pp_read_sample_file(path, &opening->workspace.existing, &opening->file, &id, NULL, &opening->cause))
+    if (!pp_read_sample_file(path, &opening->workspace.existing, &opening->file, NULL, &opening->cause))
         return false;
 
     if (!pp_real_path(path, &opening->origin))

@@ -2,7 +2,6 @@
 #ifndef PP_SAMPLE_SAMPLE_H
 #define PP_SAMPLE_SAMPLE_H
 
-#include "sample/prepare.h"
 #include "sample/recipe.h"
 
 struct pipeprep_sample {
@@ -20,8 +19,7 @@ struct pipeprep_sample {
 typedef pipeprep_sample Sample;
 
 /* Reads a whole sample file into `room`. */
-bool pp_read_sample_file(const char *path, Block *room, Bytes *content, FileId *id, const atomic_bool *stop,
-                         Error *error);
+bool pp_read_sample_file(const char *path, Block *room, Bytes *content, const atomic_bool *stop, Error *error);
 
 /* Both return NULL on failure. `origin` is the absolute path of `file`, or NULL. */
 Sample *pp_sample_convert(const Recipe *recipe, Workspace *workspace, Filtered *filtered, Bytes file,

@@ -10,8 +10,7 @@ static bool holds_recording(const Sample *sample, const char *path, bool *is_rec
 {
     Block room = {0};
     Bytes file;
-    FileId id;
-    const bool was_read = pp_read_sample_file(path, &room, &file, &id, NULL, error);
+    const bool was_read = pp_read_sample_file(path, &room, &file, NULL, error);
     *is_recording = was_read && pp_is_source_of(&sample->tag, file);
     pp_block_free(&room);
 

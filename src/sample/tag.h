@@ -38,15 +38,7 @@ static inline bool settings_need_version_2(const Settings *settings)
 bool pp_same_settings(const Settings *a, const Settings *b);
 
 typedef struct {
-    union {
-        Settings settings;
-        Player player; /* for prepare.h */
-        struct {
-            Player unused;
-            BandLimit limit;
-            uint64_t taps_hash;
-        };
-    };
+    Settings settings;
     uint32_t flags; /* TAG_PLACEHOLDER and TAG_SECTIONED */
     double scale;
     double peak;   /* of this file after filtering; a group's scale follows from its files' peaks */
