@@ -6,7 +6,7 @@
 #include "check/jump.h"
 #include "check/refusals.h"
 #include "plan/gather.h"
-#include "sample/auto_rate.h"
+#include "sample/filtering/auto_rate.h"
 
 #include <math.h>
 

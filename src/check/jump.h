@@ -1,4 +1,5 @@
-/* Whether a loop clicks as it was recorded. (sample/click.h asks something else: whether our filter added a click.)
+/* Whether a loop clicks as it was recorded. (sample/filtering/click.h asks something else: whether our filter added a
+ * click.)
  *
  * A click is what a listener cannot predict. So the loop is played round, and linear prediction takes away all that
  * follows from the frames before. What is left is the surprise: wind noise, the beat of a reed, and any break in the

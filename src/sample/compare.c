@@ -1,7 +1,7 @@
 #include "sample/compare.h"
 
-#include "sample/feed.h"
-#include "sample/filtering.h"
+#include "sample/filtering/feed.h"
+#include "sample/filtering/filtering.h"
 #include "sample/stages.h"
 
 #include <math.h>

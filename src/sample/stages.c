@@ -3,9 +3,9 @@
 #include "audio/decode.h"
 #include "resample/positions.h"
 #include "resample/tuning.h"
-#include "sample/auto_rate.h"
 #include "sample/dithering.h"
-#include "sample/filtering.h"
+#include "sample/filtering/auto_rate.h"
+#include "sample/filtering/filtering.h"
 
 #include <math.h>
 

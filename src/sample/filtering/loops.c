@@ -2,7 +2,7 @@
  * the filter has already seen audio that the jump never plays. Filtering the loop as if it repeated has the opposite
  * fault. Which matters depends on how the loop was made. So each loop is checked for a click on all three paths, and
  * if it has one, treatments are tried in turn, the gentlest first, until all three are clean. */
-#include "sample/loops.h"
+#include "sample/filtering/loops.h"
 
 #include <math.h>
 

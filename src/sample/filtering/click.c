@@ -1,4 +1,4 @@
-#include "sample/click.h"
+#include "sample/filtering/click.h"
 
 #include "dsp/dither.h"
 

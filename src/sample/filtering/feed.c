@@ -1,4 +1,4 @@
-#include "sample/feed.h"
+#include "sample/filtering/feed.h"
 
 bool pp_feed_init(Feed *feed, Track track, const Resampler *resampler, const FrameMap *map, size_t extent, Block *edges,
                   Block *window, Error *error)

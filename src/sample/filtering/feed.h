@@ -4,8 +4,8 @@
 #define PP_SAMPLE_FEED_H
 
 #include "resample/resampled.h"
-#include "sample/click.h"
-#include "sample/track.h"
+#include "sample/filtering/click.h"
+#include "sample/filtering/track.h"
 
 /* It points into itself, so it must stay where it was made. */
 typedef struct {

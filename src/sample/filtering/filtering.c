@@ -1,8 +1,8 @@
-#include "sample/filtering.h"
+#include "sample/filtering/filtering.h"
 
 #include "dsp/denormals.h"
 #include "dsp/dither.h"
-#include "sample/loops.h"
+#include "sample/filtering/loops.h"
 
 #include <math.h>
 

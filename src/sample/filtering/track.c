@@ -1,4 +1,4 @@
-#include "sample/track.h"
+#include "sample/filtering/track.h"
 
 #include "dsp/continuation.h"
 

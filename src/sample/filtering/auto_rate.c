@@ -1,8 +1,8 @@
-#include "sample/auto_rate.h"
+#include "sample/filtering/auto_rate.h"
 
 #include "dsp/denormals.h"
 #include "resample/tuning.h"
-#include "sample/track.h"
+#include "sample/filtering/track.h"
 
 enum {
     LOWEST_RATE = 22050,

@@ -2,7 +2,7 @@
 #ifndef PP_SAMPLE_LOOPS_H
 #define PP_SAMPLE_LOOPS_H
 
-#include "sample/feed.h"
+#include "sample/filtering/feed.h"
 
 typedef struct {
     Listener listener;
