@@ -1,4 +1,5 @@
-/* Many samples, or whole instruments, on a reader thread and a pool of workers. */
+/* Many samples, or whole instruments, on a reader thread and a pool of workers.
+ * Only `error`, and the arguments whose comments say so, may be NULL. */
 #ifndef PIPEPREP_BATCH_H
 #define PIPEPREP_BATCH_H
 
@@ -72,7 +73,7 @@ typedef struct pipeprep_batch_options {
     void *context;
     unsigned jobs; /* 0 for the CPUs in the affinity mask */
 
-    const char *output; /* the folder to convert into, or to verify */
+    const char *output; /* the folder or package to convert into, or to verify */
     const char *base;   /* NULL for the deepest folder that holds every input */
 
     /* The rest apply to converting only; see pipeprep(1). */
@@ -84,7 +85,7 @@ typedef struct pipeprep_batch_options {
 
 typedef struct pipeprep_batch pipeprep_batch;
 
-/* The converter must outlive the batch. */
+/* The converter must outlive the batch. Freeing accepts NULL. */
 PIPEPREP_API pipeprep_status pipeprep_batch_new(pipeprep_converter *converter, pipeprep_batch **batch,
                                                 pipeprep_error *error);
 PIPEPREP_API void pipeprep_batch_free(pipeprep_batch *batch);
@@ -96,7 +97,8 @@ PIPEPREP_API pipeprep_status pipeprep_batch_add(pipeprep_batch *batch, const cha
 PIPEPREP_API pipeprep_status pipeprep_batch_add_list(pipeprep_batch *batch, const char *path, bool null_separated,
                                                      pipeprep_error *error);
 
-/* The next four return when the run is over, with PIPEPREP_ERROR_SOME if any file failed. */
+/* The next four return when the run is over, with PIPEPREP_ERROR_SOME if any file failed. For loading and
+ * inspecting, `options` may be NULL. */
 
 /* Writes the converted set under options->output. */
 PIPEPREP_API pipeprep_status pipeprep_batch_convert(pipeprep_batch *batch, const pipeprep_batch_options *options,
@@ -111,14 +113,15 @@ PIPEPREP_API pipeprep_status pipeprep_batch_inspect(pipeprep_batch *batch, const
                                                     pipeprep_error *error);
 
 /* Checks every sample under options->output against its checksum, and against the batch's inputs if it has any.
- * Each output names its own filter; the converter matters only for custom taps. */
+ * Each output names the options that it was made with. The converter sets the instruction set that measures them. If it
+ * names a filter, an output that was made with another is stale; only so can outputs with custom taps be measured. */
 PIPEPREP_API pipeprep_status pipeprep_batch_verify(pipeprep_batch *batch, const pipeprep_batch_options *options,
                                                    pipeprep_error *error);
 
 /* Ends this run and any later one soon. Safe from any thread, a callback or a signal handler. */
 PIPEPREP_API void pipeprep_batch_cancel(pipeprep_batch *batch);
 
-/* "converted", "failed" and so on: the manifest's "status". */
+/* "converted", "failed" and so on: the manifest's "status". NULL for any other value. */
 PIPEPREP_API const char *pipeprep_outcome_name(pipeprep_outcome outcome);
 
 /* The manifest lists every sample, and any other file that failed. */

@@ -9,12 +9,24 @@ static const File *definition_of(const Plan *plan, const Instrument *instrument)
     return &plan->files.items[instrument->item];
 }
 
-static bool is_unrecorded(Store *store, const Instrument *instrument)
+static bool is_unrecorded(const Store *store, const Instrument *instrument)
 {
     const File *file = definition_of(store->plan, instrument);
-    if (file->is_settled || pp_record_find(&store->record, file->relative))
-        return false;
-    return store->kind->is_taken(store, file->relative);
+    return !file->is_settled && !pp_record_find(&store->record, file->relative);
+}
+
+static bool find_any_unrecorded(const Store *store, bool *has_any, Error *error)
+{
+    const Plan *plan = store->plan;
+    *has_any = false;
+    for (size_t i = 0; !*has_any && i < plan->instruments.count; i++) {
+        const Instrument *instrument = &plan->instruments.items[i];
+        if (!is_unrecorded(store, instrument))
+            continue;
+        if (!store->kind->look_for(store, definition_of(plan, instrument)->relative, has_any, error))
+            return false;
+    }
+    return true;
 }
 
 static bool adopt_instrument(Drafter *drafter, const Instrument *instrument, Error *error)
@@ -48,17 +60,17 @@ static bool adopt_all(const Plan *plan, Store *store, Error *error)
 
 bool pp_adopt_definitions(Run *run, Store *store, Error *error)
 {
-    const Plan *plan = &run->plan;
-    bool has_any = false;
-    for (size_t i = 0; !has_any && i < plan->instruments.count; i++)
-        has_any = is_unrecorded(store, &plan->instruments.items[i]);
-    const bool may_replace = run->options.update || run->options.force;
-    if (!has_any || !may_replace)
+    if (!run->options.update && !run->options.force)
+        return true;
+    bool has_any;
+    if (!find_any_unrecorded(store, &has_any, error))
+        return false;
+    if (!has_any)
         return true;
 
     if (!pp_store_freeze(store, error))
         return false;
-    const bool ok = adopt_all(plan, store, error);
+    const bool ok = adopt_all(&run->plan, store, error);
     pp_store_thaw(store);
     return ok;
 }
@@ -91,8 +103,9 @@ static bool check_no_saved_settings(Store *store, const File *organ, Error *erro
     Buffer settings = {0};
     pp_append_format(&settings, "%.*s.cmb", (int)(pp_path_extension(organ->relative) - organ->relative),
                      organ->relative);
-    bool ok = buffer_ok(&settings, error);
-    if (ok && store->kind->is_taken(store, buffer_text(&settings)))
+    bool is_taken;
+    bool ok = buffer_ok(&settings, error) && store->kind->look_for(store, buffer_text(&settings), &is_taken, error);
+    if (ok && is_taken)
         ok = FAIL(error, PIPEPREP_ERROR_EXISTS, "a .cmb file is beside the output; use --update or --force");
     pp_buffer_free(&settings);
     return ok;

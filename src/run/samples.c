@@ -183,6 +183,20 @@ static void second_pass(void *context, Worker *worker, size_t index, const Bytes
         pp_run_fail(conversion->run, result_at(conversion, index), error);
 }
 
+/* With --update or --force, only the whole admission can tell. */
+static bool check_may_write(const Conversion *conversion, const File *file, Error *error)
+{
+    const pipeprep_batch_options *options = &conversion->run->options;
+    if (options->force || options->update)
+        return true;
+
+    const Store *store = conversion->all.store;
+    bool is_taken;
+    if (!store->kind->look_for(store, file->relative, &is_taken, error))
+        return false;
+    return pp_check_may_replace(options, (Occupant){.owner = is_taken ? OWNER_UNEXAMINED : OWNER_NONE}, error);
+}
+
 /* Settles a sample without reading it, where that is possible. One in a group is needed for its peak regardless. */
 static bool needs_reading(void *context, size_t index)
 {
@@ -193,11 +207,8 @@ static bool needs_reading(void *context, size_t index)
         return true;
 
     Result *result = result_at(conversion, index);
-    Store *store = conversion->all.store;
-    const bool may_replace = options->force || options->update;
-    if (!may_replace && store->kind->is_taken(store, result->file->relative)) {
-        Error error;
-        pp_check_may_replace(options, (Occupant){.owner = OWNER_UNEXAMINED}, &error);
+    Error error;
+    if (!check_may_write(conversion, result->file, &error)) {
         pp_run_fail(conversion->run, result, &error);
         return false;
     }

@@ -149,18 +149,28 @@ static const File *first_left_out(const Surveys *surveys, const Group *group)
     return NULL;
 }
 
+/* Whatever cannot be looked at or read may have any scale. */
+static bool is_absent_or_fits(Store *store, const File *file, const ScaleGroup *levels)
+{
+    Error ignored;
+    bool is_taken;
+    if (!store->kind->look_for(store, file->relative, &is_taken, &ignored))
+        return false;
+    if (!is_taken)
+        return true;
+
+    Tag tag;
+    if (!pp_contents_tag(store, file->relative, &tag, NULL, &ignored))
+        return false;
+    return tag.scale == pp_normalise(levels, &tag);
+}
+
 static bool all_there_have_this_scale(const Surveys *surveys, const Group *group, const ScaleGroup *levels)
 {
-    Store *store = surveys->store;
     const size_t *members = members_of(surveys, group);
     for (size_t i = 0; i < group->count; i++) {
         const File *file = result_at(surveys, members[i])->file;
-        if (!file->has_output || !store->kind->is_taken(store, file->relative))
-            continue;
-
-        Tag tag;
-        Error ignored;
-        if (!pp_contents_tag(store, file->relative, &tag, NULL, &ignored) || tag.scale != pp_normalise(levels, &tag))
+        if (file->has_output && !is_absent_or_fits(surveys->store, file, levels))
             return false;
     }
     return true;

@@ -65,8 +65,8 @@ typedef struct {
 
     bool (*open_file)(Store *store, const char *relative, StoreFile *file, Error *error);
 
-    /* Whether anything stands in the way of a new file there. */
-    bool (*is_taken)(Store *store, const char *relative);
+    /* Sets `is_taken` to whether anything stands in the way of a new file there. */
+    bool (*look_for)(const Store *store, const char *relative, bool *is_taken, Error *error);
 
     /* Sets delivery->owner, and refuses a delivery that may not be made. The workspace is for reading the old file. */
     bool (*admit)(Store *store, Delivery *delivery, Workspace *workspace, Error *error);

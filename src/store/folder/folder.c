@@ -83,13 +83,6 @@ static bool open_folder(Store *store, const Strings *also_read, Error *error)
     return plan->options->dry_run || create_folder(folder, error);
 }
 
-static bool is_taken(Store *store, const char *relative)
-{
-    bool is_there;
-    Error ignored;
-    return !pp_contents_exists(store, relative, &is_there, &ignored) || is_there;
-}
-
 static bool freeze(Store *store, Error *error)
 {
     Folder *folder = store->state;
@@ -112,13 +105,21 @@ static bool save_record(Store *store, Error *error)
 static bool forget_if_gone(Folder *folder, const char *relative, Error *error)
 {
     Store *store = folder->store;
-    if (pp_record_find(&store->written, relative) || is_taken(store, relative))
+    if (pp_record_find(&store->written, relative))
+        return true;
+
+    bool is_there;
+    if (!pp_contents_exists(store, relative, &is_there, error))
+        return false;
+    if (is_there)
         return true;
 
     const char *outdated = pp_arena_format(&folder->arena, "%s" OUTDATED, relative);
     if (!outdated)
         return FAIL_MEMORY(error);
-    if (!is_taken(store, outdated))
+    if (!pp_contents_exists(store, outdated, &is_there, error))
+        return false;
+    if (!is_there)
         pp_record_drop(&store->record, relative);
     return true;
 }
@@ -171,7 +172,7 @@ static bool close_folder(Store *store, bool is_whole, Error *error)
 
 const StoreKind pp_folder_store = {.open = open_folder,
                                    .open_file = pp_contents_open_in_tree,
-                                   .is_taken = is_taken,
+                                   .look_for = pp_contents_exists,
                                    .admit = pp_folder_admit,
                                    .put = pp_folder_put,
                                    .freeze = freeze,

@@ -99,10 +99,11 @@ static bool open_file(Store *store, const char *relative, StoreFile *file, Error
 
 /* Every file goes into a new package, where nothing is in its way and no other run can reach. */
 
-static bool is_taken(Store *store, const char *relative)
+static bool look_for(const Store *store, const char *relative, bool *is_taken, Error *error)
 {
-    (void)store, (void)relative;
-    return false;
+    (void)store, (void)relative, (void)error;
+    *is_taken = false;
+    return true;
 }
 
 static bool admit(Store *store, Delivery *delivery, Workspace *workspace, Error *error)
@@ -290,7 +291,7 @@ static bool close_package(Store *store, bool is_whole, Error *error)
 
 const StoreKind pp_package_store = {.open = open_package,
                                     .open_file = open_file,
-                                    .is_taken = is_taken,
+                                    .look_for = look_for,
                                     .admit = admit,
                                     .put = put,
                                     .close = close_package};
