@@ -73,7 +73,7 @@ static uint32_t map_within(const FrameMap *map, uint32_t frame)
         return after.new_frame;
     if (after.new_frame <= before.new_frame)
         return before.new_frame;
-    if (frame + 1 == after.frame)
+    if (passed < map->knot_count && frame + 1 == after.frame)
         return after.new_frame - 1;
 
     const uint64_t nearest = pp_map_duration(map, frame);

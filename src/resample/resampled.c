@@ -208,18 +208,25 @@ static void resample_apart(const Reading *reading, int64_t first, size_t count, 
     reading->resampled->held = 0;
 }
 
-static void read_repeating(const void *context, ptrdiff_t first, size_t count, Planes to)
+void pp_read_repeating(Signal signal, pipeprep_loop loop, int64_t offset, size_t count, Planes to)
+{
+    const int64_t length = (int64_t)loop.end + 1 - loop.start;
+    const int64_t within = offset - floor_divide(offset, length) * length;
+    const size_t before_jump = MIN(count, (size_t)(length - within)), period = MIN(count, (size_t)length);
+
+    signal.read(signal.context, (ptrdiff_t)(loop.start + within), before_jump, to);
+    if (period > before_jump)
+        signal.read(signal.context, (ptrdiff_t)loop.start, period - before_jump, planes_at(to, (ptrdiff_t)before_jump));
+
+    for (size_t done = period; done < count; done *= 2)
+        planes_copy(planes_at(to, (ptrdiff_t)done), to, MIN(done, count - done));
+}
+
+static void read_repeating_source(const void *context, ptrdiff_t first, size_t count, Planes to)
 {
     const Excerpt *excerpt = context;
-    const Signal source = excerpt->resampled->source;
-    const int64_t start = excerpt->repeats->start, length = (int64_t)excerpt->repeats->end + 1 - start;
-    for (size_t done = 0; done < count;) {
-        const int64_t distance = first + (int64_t)done - start;
-        const int64_t within = distance - floor_divide(distance, length) * length;
-        const size_t part = MIN(count - done, (size_t)(length - within));
-        source.read(source.context, (ptrdiff_t)(start + within), part, planes_at(to, (ptrdiff_t)done));
-        done += part;
-    }
+    const pipeprep_loop loop = *excerpt->repeats;
+    pp_read_repeating(excerpt->resampled->source, loop, (int64_t)first - loop.start, count, to);
 }
 
 static void read_excerpt(const void *context, ptrdiff_t first, size_t count, Planes to)
@@ -227,7 +234,7 @@ static void read_excerpt(const void *context, ptrdiff_t first, size_t count, Pla
     const Excerpt *excerpt = context;
     Reading reading = reading_of(excerpt->resampled, excerpt->is_portable);
     if (excerpt->repeats)
-        reading.source = (Signal){read_repeating, excerpt, NULL};
+        reading.source = (Signal){read_repeating_source, excerpt, NULL};
     resample_apart(&reading, first, count, to);
 }
 

@@ -53,4 +53,7 @@ typedef struct {
 
 Signal pp_ideal_signal(const Ideal *ideal);
 
+/* Reads a loop of any signal as if it repeated for ever, from `offset` frames after its start. */
+void pp_read_repeating(Signal signal, pipeprep_loop loop, int64_t offset, size_t count, Planes to);
+
 #endif

@@ -6,7 +6,7 @@ enum { BATCH = 256 }; /* frames */
 
 /* Where the lanes read: the point at or before each position, and the fraction less one half. */
 typedef struct {
-    Ints point;
+    Words point; /* unsigned, because spare lanes can hold anything */
     Floats x;
 } Positions;
 
@@ -54,7 +54,7 @@ INLINE float fraction_of(int64_t position)
 /* The lanes' distances from the first. Whole points are kept apart, since a float could not hold both parts exactly. */
 INLINE Positions spread_lanes(int64_t step)
 {
-#define WHOLE(lane) (int32_t)((lane)*step / SWEEP_UNIT)
+#define WHOLE(lane) (uint32_t)((lane)*step / SWEEP_UNIT)
 #define FRACTION(lane) (fraction_of((lane)*step) - 0.5f)
     return (Positions){{EACH_LANE(WHOLE)}, {EACH_LANE(FRACTION)}};
 }
@@ -63,7 +63,8 @@ INLINE Positions spread_lanes(int64_t step)
 INLINE Positions carry(Positions loose)
 {
     const Floats rounder = in_every_lane(0x1.8p23f), rounded = loose.x + rounder;
-    return (Positions){loose.point + ((Ints)rounded - (Ints)rounder), loose.x - (rounded - rounder)};
+    const Words carried = (Words)rounded - (Words)rounder;
+    return (Positions){loose.point + carried, loose.x - (rounded - rounder)};
 }
 
 /* Fills whole vectors. Spare lanes read where the last frame does. */
@@ -76,7 +77,7 @@ INLINE void locate(const Sweep *sweep, Positions lanes, size_t first, size_t cou
     int64_t position = sweep->start + (int64_t)first * sweep->step;
     for (size_t i = 0; i < count; i += LANES) {
         const Floats x = lanes.x + fraction_of(position) + frames * polynomial(bend, BEND_TERMS, frames);
-        const Positions at = carry((Positions){lanes.point + (int32_t)(position >> 32), x});
+        const Positions at = carry((Positions){lanes.point + (uint32_t)(position / SWEEP_UNIT), x});
         store(batch->points + i, (Floats)at.point);
         store(batch->x + i, at.x);
         position += LANES * sweep->step;
