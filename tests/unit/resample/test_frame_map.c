@@ -17,6 +17,7 @@ static void build(Case *given, uint32_t rate, uint32_t new_rate)
     Error error;
     given->ratio = (double)new_rate / rate;
     assert_true(pp_frame_map_build(&given->map, rate, new_rate, FRAMES, given->loops, given->count, &error));
+    CHECK_THAT(given->map.knots || rate == new_rate);
 }
 
 static void build_at_random_rates(Case *given)
