@@ -1,9 +1,9 @@
 #include "audio/decode.h"
 
 #include "audio/read/aiff.h"
+#include "audio/read/common/other_files.h"
+#include "audio/read/common/samples.h"
 #include "audio/read/flac.h"
-#include "audio/read/other_files.h"
-#include "audio/read/samples.h"
 #include "audio/read/wave.h"
 #include "audio/read/wavpack.h"
 

@@ -1,9 +1,9 @@
 #include "audio/read/aiff.h"
 
 #include "audio/read/aiff_markers.h"
-#include "audio/read/info_list.h"
-#include "audio/read/samples.h"
-#include "audio/read/stray.h"
+#include "audio/read/common/info_list.h"
+#include "audio/read/common/samples.h"
+#include "audio/read/common/stray.h"
 
 #include <math.h>
 

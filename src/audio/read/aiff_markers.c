@@ -1,7 +1,7 @@
 #include "audio/read/aiff_markers.h"
 
 #include "audio/markers.h"
-#include "audio/read/info_list.h"
+#include "audio/read/common/info_list.h"
 
 /* Offsets in the INST chunk. Each of its two loops is a mode and the ids of two markers. */
 enum { KEY, DETUNE, LOW_KEY, HIGH_KEY, LOW_VELOCITY, HIGH_VELOCITY, GAIN_HIGH_BYTE, GAIN_LOW_BYTE };

@@ -1,8 +1,8 @@
 #include "audio/read/flac.h"
 
 #include "audio/markers.h"
+#include "audio/read/common/info_list.h"
 #include "audio/read/flac_frames.h"
-#include "audio/read/info_list.h"
 #include "audio/read/wrapper.h"
 #include "base/text.h"
 

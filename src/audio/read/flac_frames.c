@@ -1,7 +1,7 @@
 #include "audio/read/flac_frames.h"
 
-#include "audio/read/cursor.h"
-#include "audio/read/stray.h"
+#include "audio/read/common/cursor.h"
+#include "audio/read/common/stray.h"
 
 #include <FLAC/stream_decoder.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "audio/read/riff.h"
 
-#include "audio/read/other_files.h"
-#include "audio/read/stray.h"
+#include "audio/read/common/other_files.h"
+#include "audio/read/common/stray.h"
 
 #define FAMILIAR_IDS "fmt ,data,smpl,cue ,LIST,inst,bext,iXML,acid,fact,PEAK,JUNK,id3 ,ID3 ,ppsc"
 

@@ -1,9 +1,9 @@
 #include "audio/read/wave.h"
 
-#include "audio/read/other_files.h"
+#include "audio/read/common/other_files.h"
+#include "audio/read/common/samples.h"
 #include "audio/read/riff.h"
 #include "audio/read/rifx.h"
-#include "audio/read/samples.h"
 #include "audio/wave_format.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "audio/read/wavpack.h"
 
-#include "audio/read/cursor.h"
-#include "audio/read/samples.h"
+#include "audio/read/common/cursor.h"
+#include "audio/read/common/samples.h"
 #include "audio/read/wavpack_blocks.h"
 #include "audio/read/wrapper.h"
 

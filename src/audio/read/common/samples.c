@@ -1,8 +1,8 @@
 /* libsndfile misreads some damaged containers without an error, so it is shown only the bytes that our own walkers
  * found to be audio: as raw samples, or under a clean header where the codec needs one. */
-#include "audio/read/samples.h"
+#include "audio/read/common/samples.h"
 
-#include "audio/read/cursor.h"
+#include "audio/read/common/cursor.h"
 #include "os/thread.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "audio/read/other_files.h"
+#include "audio/read/common/other_files.h"
 
 #define NOT_READ "not a WAV, WavPack, FLAC or AIFF file"
 

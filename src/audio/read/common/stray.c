@@ -1,4 +1,4 @@
-#include "audio/read/stray.h"
+#include "audio/read/common/stray.h"
 
 #include "audio/chunk.h"
 
