@@ -4,7 +4,6 @@
 #define PP_AUDIO_SOURCE_H
 
 #include "audio/chunk.h"
-#include "audio/extensions.h"
 #include "base/arena.h"
 #include "base/warnings.h"
 #include "dsp/pcm.h"

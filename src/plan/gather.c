@@ -1,5 +1,6 @@
 #include "plan/gather.h"
 
+#include "audio/extensions.h"
 #include "audio/source.h"
 #include "base/path.h"
 #include "base/text.h"

@@ -179,7 +179,8 @@ def test_damage_to_the_markers_of_a_wavpack_file_is_refused():
 @pytest.mark.parametrize("channels", [1, 2, 5])
 def test_wvunpack_restores_the_very_wav_from_a_wavpack_output(channels):
     audio = np.stack([w.pipe(period=50 + 9 * k) for k in range(channels)], axis=1)
-    put("a.wav", w.wave(w.format_chunk(channels), w.chunk(b"odd ", b"abc"), w.chunk(b"data", w.integers(audio, 24)), LOOP))
+    data = w.chunk(b"data", w.integers(audio, 24))
+    put("a.wav", w.wave(w.format_chunk(channels), w.chunk(b"odd ", b"abc"), data, LOOP))
     convert("a.wav", to="plain")
     convert("a.wav", "--format", "wavpack")
     assert tool("wvunpack", "-q", "out/a.wv", "-o", "-") == tree("plain")["a.wav"]

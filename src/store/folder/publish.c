@@ -1,5 +1,6 @@
 #include "store/folder/publish.h"
 
+#include "audio/extensions.h"
 #include "base/path.h"
 #include "store/contents.h"
 #include "store/copies.h"

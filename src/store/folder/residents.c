@@ -1,5 +1,6 @@
 #include "store/folder/residents.h"
 
+#include "audio/extensions.h"
 #include "base/path.h"
 #include "plan/build.h"
 #include "store/contents.h"
