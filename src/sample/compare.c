@@ -4,10 +4,14 @@
 #include "sample/filtering/filtering.h"
 #include "sample/stages.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Dither and rounding stay under 1.5 LSB. The rest is room for another instruction set's rounding. */
 #define LARGEST_ERROR_LSB 1.6
+
+/* What that rounding can come to, as a share of the source's peak. */
+#define FLOAT_ROUNDING 2e-6
 
 typedef struct {
     Recipe recipe; /* with the output's own settings */
@@ -141,6 +145,24 @@ static bool measure_clicks(const Examination *examination, Error *error)
     return true;
 }
 
+/* A filter can remove nearly all of a source. What is left, and has been normalised, is then mostly the rounding of the
+ * instruction set that made it, and another instruction set cannot repeat that. */
+static bool is_close_enough(const Examination *examination, double error_lsb)
+{
+    if (error_lsb <= LARGEST_ERROR_LSB)
+        return true;
+
+    const Kernels *kernels = examination->recipe.converter->kernels;
+    const Tag *tag = &examination->stored->tag;
+    if (tag->settings.cpu == kernels->level || !isfinite(error_lsb))
+        return false;
+
+    const double excess = (error_lsb - LARGEST_ERROR_LSB) * tag->scale / 32768;
+    const float peak_to_explain_it = (float)fmin(excess / FLOAT_ROUNDING, FLT_MAX);
+    const Pcm *source = &examination->source.pcm;
+    return !pp_stays_within(kernels, source, (Stretch){0, source->frames}, peak_to_explain_it);
+}
+
 static bool check_audio(const Examination *examination, Error *error)
 {
     const Source *output = &examination->stored->wav;
@@ -159,7 +181,7 @@ static bool check_audio(const Examination *examination, Error *error)
 
     if (!measurement->markers_match)
         return FAIL_FORMAT(error, "its markers differ from the source's");
-    if (!(measurement->error_peak <= LARGEST_ERROR_LSB))
+    if (!is_close_enough(examination, measurement->error_peak))
         return FAIL_FORMAT(error, "it is up to %.1f LSB from the filtered source", measurement->error_peak);
     return true;
 }

@@ -7,6 +7,7 @@ sources += files(
   'filtering/filtering.c',
   'filtering/loops.c',
   'filtering/track.c',
+  'filtering/treatment.c',
   'json.c',
   'recipe.c',
   'sample.c',

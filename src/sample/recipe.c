@@ -1,9 +1,5 @@
 #include "sample/recipe.h"
 
-/* Raise this whenever a change to the code changes the audio of outputs, so that --update converts them again.
- * tests/unit/sample/test_revision.c fails until you do. */
-enum { SIGNAL_PATH_REVISION = 1 };
-
 Recipe pp_recipe(Converter *converter, Player player, const Usage *usage, const atomic_bool *stop)
 {
     const Settings settings = {

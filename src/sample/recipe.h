@@ -8,6 +8,10 @@
 #include "sample/sections.h"
 #include "sample/tag.h"
 
+/* Raise this whenever a change to the code changes the audio of outputs, so that --update converts them again.
+ * tests/unit/sample/test_revision.c fails until you do. */
+enum { SIGNAL_PATH_REVISION = 1 };
+
 /* All that decides a sample's output, apart from its source and its scale. */
 typedef struct {
     Converter *converter;

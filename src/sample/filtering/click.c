@@ -1,6 +1,7 @@
 #include "sample/filtering/click.h"
 
 #include "dsp/dither.h"
+#include "resample/resampled.h"
 
 #include <math.h>
 
@@ -15,27 +16,11 @@ enum {
 #define NOISE_FLOOR 0.25
 #define LEAST_CLICK 2.0 /* LSB */
 
-static void read_repeating(const Route *route, ptrdiff_t first, size_t count, Planes to)
-{
-    const ptrdiff_t start = (ptrdiff_t)route->loop.start;
-    const ptrdiff_t length = (ptrdiff_t)route->loop.end + 1 - start;
-
-    for (size_t done = 0; done < count;) {
-        ptrdiff_t within = (first + (ptrdiff_t)done) % length;
-        if (within < 0)
-            within += length;
-
-        const size_t part = MIN(count - done, (size_t)(length - within));
-        route->signal.read(route->signal.context, start + within, part, planes_at(to, (ptrdiff_t)done));
-        done += part;
-    }
-}
-
 static void read_route(const void *context, ptrdiff_t first, size_t count, Planes to)
 {
     const Route *route = context;
     if (route->path == PATH_JUMP) {
-        read_repeating(route, first, count, to);
+        pp_read_repeating(route->signal, route->loop, first, count, to);
         return;
     }
 
