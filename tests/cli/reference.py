@@ -66,3 +66,17 @@ def added_click(source, output, taps, player, loop):
             ideal, played = (np.abs(x @ np.append(-weights, 1)) for x in (ideal, played))
             worst = max(worst, db(played.max() / max(ideal.max(), 2)))
     return worst
+
+
+def weighted_level(audio, rate):
+    """The A-weighted RMS of the loudest half second, by the analogue filter's magnitude."""
+    padded = np.pad(audio, ((rate // 10, rate // 10), (0, 0)), "edge")
+    padded = np.r_[padded, padded[::-1]]
+    poles = -2 * np.pi * np.array([20.6, 20.6, 107.7, 737.9, 12194, 12194])
+    angles = 2 * np.pi * np.r_[1000, np.fft.rfftfreq(len(padded), 1 / rate)]
+    gains = np.abs(signal.freqs_zpk(np.zeros(4), poles, 1, angles)[1])
+    weighted = np.fft.irfft(np.fft.rfft(padded, axis=0) * gains[1:, None] / gains[0], axis=0)
+
+    power = (weighted[rate // 10:][:len(audio)] ** 2).mean(axis=1)
+    window = min(rate // 2, len(power))
+    return np.sqrt(signal.fftconvolve(power, np.ones(window), "valid").max() / window)

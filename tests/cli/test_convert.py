@@ -50,10 +50,11 @@ def test_no_normalise_keeps_the_level_unless_it_would_clip():
     assert_exact(w.Wave("in/square.wav"), w.Wave("out/square.wav"), taps())
 
 
-@pytest.mark.parametrize("peak, is_placeholder", [(0, True), (4, True), (4.1, False)])
-def test_a_silent_placeholder_is_only_rounded(peak, is_placeholder):
-    audio = np.resize([peak, -peak, 0.4 * peak], 999) / 32768
-    convert(put("blank.wav", w.sample(audio, w.sampler([(10, 900)]))))
+@pytest.mark.parametrize("bits", [16, 24])
+@pytest.mark.parametrize("steps, is_placeholder", [(0, True), (4, True), (5, False)])
+def test_a_silent_placeholder_is_only_rounded(steps, bits, is_placeholder):
+    audio = np.resize([steps, -steps, steps // 2], 999) / 2 ** (bits - 1)
+    convert(put("blank.wav", w.sample(audio, w.sampler([(10, 900)]), bits=bits)))
     output = w.Wave("out/blank.wav")
     assert (output.scale == 1) == is_placeholder
     assert np.array_equal(output.audio[:, 0] * 32768, np.rint(audio * 32768)) == is_placeholder

@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 
 import wavefiles as w
-from program import PLAYERS, PROGRAM, RANK, convert, pipeprep, put, taps, tool, tree
+from program import PLAYERS, PROGRAM, RANK, convert, pipeprep, put, records, taps, tool, tree
 from reference import assert_exact, db, filter_gain, player_gain
 
 BAND = np.linspace(0, 0.5, 2001)
@@ -118,6 +118,25 @@ def test_the_plot_draws_the_response_with_labels():
     droop = -db(player_gain("linear", np.linspace(0, 0.5, len(player))))
     assert np.ptp(together[:600]) < 0.3 and np.abs(player + alone - 2 * together)[:600].max() < 0.5
     assert np.corrcoef(player, droop)[0, 1] > 0.99999
+
+
+@pytest.mark.parametrize("content", [w.sample(w.pipe(100)), b"[Organ]\n", b"0.25 0.5 0.25\n"], ids=range(3))
+def test_the_plot_replaces_only_a_drawing_whatever_its_name(content):
+    put("precious.svg", content)
+    pipeprep("filter", "--plot", "precious.svg", status=2)
+    assert tree(".") == {"precious.svg": content}
+
+    put("empty", b"")
+    for player in ("linear", "cubic"):
+        pipeprep("filter", "--filter", player, "--plot", "empty")
+        assert player.encode() in tree(".")["empty"]
+
+
+def test_verify_allows_for_rounding_where_the_filter_leaves_little_else():
+    put("in/a.wav", w.sample(0.9 * np.sin(np.arange(20000) * 2.5) * np.hanning(20000)))
+    convert("in", "--rate", "16000", "--cpu", "scalar")
+    found, = records(pipeprep("verify", "--json", "--source", "in", "out").stdout)
+    assert found["status"] == "ok" and found["error_peak_lsb"] > 2
 
 
 def level_of(audio, frequency):

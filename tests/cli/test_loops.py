@@ -1,11 +1,13 @@
 """Loops gain no click, and edges do not ring."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import signal
 
 import wavefiles as w
-from program import LEVELS, PLAYERS, convert, put, taps
+from program import LEVELS, PLAYERS, convert, pipeprep, put, records, taps
 from reference import added_click, assert_exact
 
 FILTERS = [[player] for player in PLAYERS] + [["grandorgue", "--highpass", "150"]]
@@ -77,6 +79,38 @@ def test_a_loop_that_cannot_be_kept_clean_is_named():
     assert clicking
     for start, end in clicking:
         assert f"a.wav: warning: the loop from frame {start} to {end} cannot be kept clean" in done.stderr
+
+
+def test_verify_hears_the_clicks_that_are_there_and_no_others():
+    put("in/clean.wav", w.sample(CASES["breaks-off-after"][0], w.sampler([(8000, 15999)])))
+    put("in/clicking.wav", w.sample(TONE, w.sampler([(8000, 16020), (8010, 16005), (8033, 16013)])))
+    convert("in", "--lowpass", "3000:8")
+    kernel = taps("--lowpass", "3000:8")
+
+    found = records(pipeprep("verify", "--json", "--source", "in", "out").stdout)
+    for record, count in zip(found, [0, 3], strict=True):
+        source, output = w.Wave(record["source"]), w.Wave(record["output"])
+        clicks = [added_click(source, output, kernel, "opendiapason", loop) for loop in source.loops]
+        assert record["clicking_loops"] == sum(click > 6 for click in clicks) == len(record["warnings"]) == count
+        # The two predictors differ in order and method, which matters most for a loud click.
+        assert record["click_db"] == pytest.approx(max(clicks), abs=4, rel=0.2)
+
+
+def test_a_steep_lowpass_hides_no_click_in_a_deep_note():
+    rng, time = np.random.default_rng(6), np.arange(16000)
+    for number in range(24):
+        angle = 2 * np.pi * time / rng.uniform(200, 900)
+        audio = sum(0.1 / k**1.5 * np.sin(k * angle + k) for k in range(1, 20))
+        put(f"in/{number}.wav", w.sample(audio, w.sampler([(3000, rng.integers(9000, 13000))])))
+    options = ["--filter", "grandorgue", "--lowpass", "8000:8"]
+    warnings, kernel = convert("in", *options).stderr, taps(*options)
+
+    clicking = set()
+    for number in range(24):
+        source, output = w.Wave(f"in/{number}.wav"), w.Wave(f"out/{number}.wav")
+        if added_click(source, output, kernel, "grandorgue", source.loops[0]) > 7:
+            clicking.add(str(number))
+    assert clicking and clicking <= set(re.findall(r"(\d+).wav: warning: .* cannot be kept clean", warnings))
 
 
 def test_a_loop_outside_the_audio_is_kept_and_named():
