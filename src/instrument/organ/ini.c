@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     Ini *ini;
     const char *section; /* NULL before the first */
+    Map section_lines;   /* from each section's name to the line where it first starts */
     Warnings *warnings;
     Error *error;
 } Parser;
@@ -85,6 +86,9 @@ IniEntry *pp_ini_find(const Ini *ini, const char *section, const char *key)
     for (IniEntry *entry = entry_at(ini, chain); entry; entry = entry_at(ini, entry->other_case))
         if (!found || compare_name(entry, found->section, found->key) > 0)
             found = entry;
+
+    if (found)
+        found->is_miscased = true;
     return found;
 }
 
@@ -153,6 +157,14 @@ static bool read_section(Parser *parser, Bytes content)
     parser->section = pp_arena_copy(&parser->ini->arena, name);
     if (!parser->section)
         return FAIL_MEMORY(parser->error);
+
+    const Place place = parser->ini->last_place;
+    const size_t first_line = pp_map_get(&parser->section_lines, name);
+    if (first_line != NOT_FOUND)
+        pp_warn_in(parser->warnings, place, "[%s] repeats the section in line %zu, and GrandOrgue joins the two",
+                   parser->section, first_line);
+    else if (!pp_map_put(&parser->section_lines, name, place.line))
+        return FAIL_MEMORY(parser->error);
     return true;
 }
 
@@ -219,6 +231,7 @@ bool pp_ini_parse(Ini *ini, Bytes text, const char *file, Warnings *warnings, Er
         pp_warn(parser.warnings, "it is marked as UTF-8 but has other bytes, so GrandOrgue will not load it");
 
     const bool ok = read_lines(&parser, body);
+    pp_map_free(&parser.section_lines);
     pp_warnings_free(&unwanted);
     return ok;
 }

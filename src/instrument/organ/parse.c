@@ -98,6 +98,21 @@ static bool fail_as_empty(const OrganReader *reader)
     return FAIL_FORMAT(reader->error, "the definition is empty: it has no key=value under a [section]");
 }
 
+/* An author who does this once often does it everywhere, so one warning serves for all. */
+static void warn_about_letter_case(const OrganReader *reader)
+{
+    for (size_t i = 0; i < reader->ini.entries.count; i++) {
+        const IniEntry *entry = &reader->ini.entries.items[i];
+        if (entry->is_miscased) {
+            pp_warn_in(
+                &reader->definition->warnings, entry->place,
+                "[%s] %s is the first name in the wrong letter case, which GrandOrgue's strict mode does not read",
+                entry->section, entry->key);
+            return;
+        }
+    }
+}
+
 static bool read_organ(const OrganReader *reader)
 {
     const Ini *ini = &reader->ini;
@@ -112,6 +127,8 @@ static bool read_organ(const OrganReader *reader)
         if (!read_picture(reader, &layout, &ini->entries.items[i]))
             return false;
     }
+
+    warn_about_letter_case(reader);
     return read_embedded_settings(reader);
 }
 

@@ -98,6 +98,9 @@ bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice)
         return pp_reject_value(reader, entry, is_unread, need);
     }
 
+    if (pp_before(entry->value, ',').size < entry->value.size)
+        pp_warn(&reader->definition->warnings, "some gains have a decimal comma, which GrandOrgue takes for a point");
+
     Site site = pp_entry_site(reader, entry, SITE_GAIN, voice);
     site.number = db;
     return pp_add_gain_site(reader->definition, site, reader->error);

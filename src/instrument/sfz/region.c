@@ -137,7 +137,8 @@ static bool add_gain(const Region *region, const Opcode *opcode, Site site, Erro
     Definition *sfz = region->sfz;
     if (!read_number(sfz, opcode->value, &site.number, error))
         return false;
-    if (opcode->last != opcode->value && site.number != 0)
+    const bool is_empty = opcode->last && opcode->last->value.size == 0;
+    if (is_empty && site.number != 0)
         pp_warn_in(&sfz->warnings, opcode->last->place,
                    "%.*s is empty, and is taken to keep %g dB; some players go back to 0 dB", SHOWN(opcode->last->name),
                    site.number);

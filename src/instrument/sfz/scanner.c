@@ -198,7 +198,7 @@ static bool read_included(Scanner *scanner, const OpenFile *file, Bytes path, Op
 
 static bool check_include(Scanner *scanner, const OpenFile *file, const OpenFile *included)
 {
-    for (const OpenFile *outer = file; outer; outer = outer->outer) {
+    for (const OpenFile *outer = included->outer; outer; outer = outer->outer) {
         if (strcmp(outer->place.file, included->place.file) == 0) {
             pp_set_error_in(scanner->error, file->place, "an include cycle: '%s' includes itself", outer->place.file);
             return pp_set_fault(scanner->sfz, FAULT_INCLUDE_CYCLE, file->place);

@@ -31,6 +31,7 @@ TEST(another_letter_case_counts_only_where_the_exact_one_is_absent)
 {
     assert_float_equal(gain_of(PIPE "Pipe001Gain=-3\npipe001gain=-9"), -3, 0);
     assert_float_equal(gain_of(PIPE "[RANK001]\npipe001gain=-9"), -9, 0);
+    assert_non_null(strstr(warning(0), "line 4: [RANK001] pipe001gain is the first name in the wrong letter case"));
     assert_float_equal(gain_of(PIPE "pipe001gain=-9\nPIPE001GAIN=-5"), -9, 0);
 
     parse("t.organ", "[Rank001]\npipe001=other.wav\nPipe001=a.wav");
@@ -41,7 +42,9 @@ TEST(another_letter_case_counts_only_where_the_exact_one_is_absent)
 TEST(the_last_duplicate_wins)
 {
     assert_float_equal(gain_of(PIPE "Pipe001Gain=1\n[Organ]\n[Rank001]\nPipe001Gain=-1,5 ; by ear"), -1.5, 0);
-    assert_string_equal(warning(0), "line 6: Pipe001Gain replaces the same key in line 3");
+    assert_string_equal(warning(0), "line 5: [Rank001] repeats the section in line 1, and GrandOrgue joins the two");
+    assert_string_equal(warning(1), "line 6: Pipe001Gain replaces the same key in line 3");
+    assert_string_equal(warning(2), "some gains have a decimal comma, which GrandOrgue takes for a point");
 }
 
 TEST(stray_lines_are_skipped_and_leave_the_section_open)
