@@ -3,8 +3,8 @@
 #include "base/text.h"
 #include "instrument/text_file.h"
 
-/* No name that GrandOrgue asks for is nearly this long. */
-enum { LONGEST_NAME = 100 };
+/* Every name that GrandOrgue asks for is short and in ASCII. Entries with other names are passed over. */
+enum { LONGEST_NAME = 100, LAST_ASCII = 127 };
 
 /* This keeps a search among them short. */
 enum { MOST_LETTER_CASES = 32 };
@@ -26,7 +26,7 @@ typedef struct {
 static bool append_lower_case(FullName *name, const char *part)
 {
     for (size_t i = 0; part[i]; i++) {
-        if (i == LONGEST_NAME)
+        if (i == LONGEST_NAME || (uint8_t)part[i] > LAST_ASCII)
             return false;
         name->bytes[name->size++] = (uint8_t)to_lower(part[i]);
     }
