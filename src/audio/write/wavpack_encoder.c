@@ -7,6 +7,7 @@
 #include "audio/read/wavpack_blocks.h"
 #include "audio/wave_format.h"
 
+#include <assert.h>
 #include <wavpack/wavpack.h>
 
 enum { SAMPLES_PER_CALL = 4096, SAMPLE_SIZE = sizeof(int16_t) };
@@ -148,9 +149,11 @@ static bool pack_frames(Packer *packer, const uint8_t *audio, size_t frames)
 static bool take_audio(Packer *packer, Bytes *rest)
 {
     const size_t frame_size = packer->channels * SAMPLE_SIZE;
+    assert(frame_size > 0);
+
     if (packer->split_size == 0 && rest->size >= frame_size) {
-        const size_t at_hand = MIN(rest->size, packer->audio_left) / frame_size;
-        const size_t frames = MIN(at_hand, SAMPLES_PER_CALL / packer->channels);
+        const size_t at_hand = MIN(rest->size, packer->audio_left);
+        const size_t frames = MIN(at_hand, SAMPLES_PER_CALL * SAMPLE_SIZE) / frame_size;
         return pack_frames(packer, take(rest, frames * frame_size).data, frames);
     }
 

@@ -39,7 +39,6 @@ static void discard(Package *package, zip_t *zip)
     pp_buffer_free(&package->bytes);
 }
 
-/* Reading one byte too many also makes libzip test the checksum. */
 static void assert_entry(zip_t *zip, const char *name, Bytes expected)
 {
     zip_file_t *file = zip_fopen(zip, name, ZIP_FL_ENC_STRICT);
@@ -48,6 +47,9 @@ static void assert_entry(zip_t *zip, const char *name, Bytes expected)
     uint8_t *content = malloc(expected.size + 1);
     assert_int_equal(zip_fread(file, content, expected.size + 1), expected.size);
     assert_memory_equal(content, expected.data, expected.size);
+
+    /* libzip reports a wrong checksum only on a read at the end. */
+    assert_int_equal(zip_fread(file, content, 1), 0);
     assert_int_equal(zip_fclose(file), 0);
     free(content);
 }
