@@ -54,7 +54,7 @@ static bool listen_to_loops(const Sitting *sitting, const Subject *subject, cons
             return false;
 
         const pipeprep_loop loop = playback->loops.items[i];
-        const double db = pp_jump_click_db(loaded->kernels, loaded->pcm, loop, playback->fade);
+        const double db = pp_jump_click_db(loaded->kernels, loaded->pcm, sitting->timeline.rate, loop, playback->fade);
         if (db == 0 || is_silent(sitting, (Stretch){loop.start, (size_t)loop.end + 1}))
             continue;
 

@@ -12,12 +12,12 @@
 #include <pipeprep/sample.h>
 
 /* From here on, the jumps of real pipes show in a spectrogram as a line through every frequency. */
-#define LEAST_CLICK_DB 12.0
+#define LEAST_CLICK_DB 15.0
 
 /* How far the jump stands out in the worst channel, in dB; or 0 if that is less than LEAST_CLICK_DB.
  *
  * The loop lies within the audio. Its last `fade` frames are crossfaded into those before its start, so `fade` is
  * no more than its start or its length. */
-double pp_jump_click_db(const Kernels *kernels, const Pcm *pcm, pipeprep_loop loop, size_t fade);
+double pp_jump_click_db(const Kernels *kernels, const Pcm *pcm, uint32_t rate, pipeprep_loop loop, size_t fade);
 
 #endif

@@ -23,7 +23,7 @@ static void make_tone(double level, double noise)
 
 static double click_db(const Pcm *pcm, uint32_t end, size_t fade)
 {
-    return pp_jump_click_db(pp_kernels(PIPEPREP_CPU_BEST), pcm, (pipeprep_loop){START, end, 0}, fade);
+    return pp_jump_click_db(pp_kernels(PIPEPREP_CPU_BEST), pcm, 44100, (pipeprep_loop){START, end, 0}, fade);
 }
 
 TEST(a_loop_of_whole_periods_is_clean_with_or_without_wind_noise)
@@ -96,6 +96,20 @@ TEST(a_click_in_the_second_channel_alone_is_found)
     assert_in_range((uintmax_t)click_db(&stereo, WHOLE_PERIODS_END, 0), 40, 70);
 }
 
+TEST(a_dull_click_has_the_same_figure_at_half_the_rate)
+{
+    make_tone(0.02, 0.00005);
+    for (size_t i = 0; i < 8; i++)
+        audio[START + i] += 0.004f * sine(i, 16) * sine(i, 16);
+    const double at_full_rate = click_db(&mono, WHOLE_PERIODS_END, 0);
+
+    for (size_t i = 0; i < FRAMES / 2; i++)
+        audio[i] = (audio[2 * i] + audio[2 * i + 1]) / 2;
+    const pipeprep_loop halved = {START / 2, WHOLE_PERIODS_END / 2, 0};
+    assert_true(at_full_rate > LEAST_CLICK_DB);
+    CHECK_NEAR(pp_jump_click_db(&pp_kernels_scalar, &mono, 22050, halved, 0), at_full_rate, 0.5);
+}
+
 TEST(silence_does_not_click)
 {
     make_tone(0, 0);
@@ -156,6 +170,7 @@ int main(void)
         cmocka_unit_test(a_crossfade_mends_a_break),
         cmocka_unit_test(a_crossfade_of_a_few_frames_does_not),
         cmocka_unit_test(a_click_in_the_second_channel_alone_is_found),
+        cmocka_unit_test(a_dull_click_has_the_same_figure_at_half_the_rate),
         cmocka_unit_test(silence_does_not_click),
         cmocka_unit_test(each_cut_crest_is_one_run),
         cmocka_unit_test(a_low_note_that_was_normalised_does_not_clip),
