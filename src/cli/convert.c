@@ -112,7 +112,7 @@ static void print_ways_to_shrink(const pipeprep_options *sound)
     const bool could_halve_rate = !sound->auto_rate;
     const bool could_pack = sound->format == PIPEPREP_FORMAT_WAV;
 
-    fputs("; the outputs are no smaller than the sources: try", stderr);
+    fputs("; the outputs are no smaller on disk than the sources: try", stderr);
     if (could_lower_snr)
         fputs(" --snr 70", stderr);
     if (could_halve_rate)

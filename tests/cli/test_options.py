@@ -41,7 +41,7 @@ def test_the_closing_line_names_the_options_in_use():
 ])
 def test_outputs_that_are_no_smaller_bring_advice(words, advice):
     put("a.wav", w.sample(w.pipe(), bits=16))
-    assert convert("a.wav", *words.split()).stderr.endswith(f"no smaller than the sources: try {advice}\n")
+    assert convert("a.wav", *words.split()).stderr.endswith(f"no smaller on disk than the sources: try {advice}\n")
 
 
 def test_an_organ_ends_with_its_unnamed_audio_and_a_note_on_settings():
