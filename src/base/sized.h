@@ -9,11 +9,11 @@ typedef struct {
     size_t at, size;
 } Field;
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses,bugprone-sizeof-expression): a field may be a pointer */
-#define FIELD(Type, name)                                                                                              \
-    {                                                                                                                  \
-#name, offsetof(Type, name), sizeof(((Type *)0)->name)                                                         \
-    }
+/* NOLINTBEGIN(bugprone-macro-parentheses,bugprone-sizeof-expression): a field may be a pointer */
+/* clang-format off */
+#define FIELD(Type, name) {#name, offsetof(Type, name), sizeof(__typeof__(((Type *)0)->name))}
+/* clang-format on */
+/* NOLINTEND(bugprone-macro-parentheses,bugprone-sizeof-expression) */
 
 typedef struct {
     size_t size;

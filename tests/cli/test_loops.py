@@ -113,6 +113,18 @@ def test_a_steep_lowpass_hides_no_click_in_a_deep_note():
     assert clicking and clicking <= set(re.findall(r"(\d+).wav: warning: .* cannot be kept clean", warnings))
 
 
+def test_a_short_loop_whose_bend_can_be_heard_at_a_new_rate_is_named():
+    time = np.arange(12000)
+    audio = sum(0.1 / k * np.sin(0.45 * k * time + k) for k in range(1, 5))
+    for length in range(270, 290):
+        put(f"in/{length}.wav", w.sample(audio, w.sampler([(5000, 4999 + length)])))
+    warnings = convert("in", "--rate", "32000", "--filter", "grandorgue").stderr
+
+    found = records(pipeprep("verify", "--json", "--source", "in", "out").stdout)
+    clicking = {record["source"] for record in found if record["click_db"] > 7}
+    assert clicking and clicking <= set(re.findall(r"(\S+): warning: .* cannot be kept clean", warnings))
+
+
 def test_a_loop_outside_the_audio_is_kept_and_named():
     done = convert(put("a.wav", w.sample(TONE, w.sampler([(8000, 99999), (900, 100)]))))
     assert "frame 8000 to 99999" in done.stderr and "frame 900 to 100" in done.stderr

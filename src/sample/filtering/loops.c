@@ -31,7 +31,7 @@ typedef struct {
     pipeprep_loop in_source, in_output;
     Expectation expected[PATH_COUNT];
     bool is_expected[PATH_COUNT];
-    bool is_disturbed; /* by a treatment of this loop or one nearby; until then its straight paths are exact */
+    bool is_disturbed; /* by a treatment here or nearby, or by a sharp bend; else its straight paths are exact */
     double click_db;   /* once the loop has had its turn */
 } Loop;
 
@@ -221,6 +221,20 @@ static size_t reach_of(const LoopJob *job)
     return job->listener.design->pair.reach + job->feed->reach;
 }
 
+/* A new rate bends time, so that every loop point lands on a frame. Between two points that lie close together, the
+ * bend is sharp enough to be heard by a player that runs straight through. */
+static bool is_bent_sharply(const FrameMap *map, pipeprep_loop in_output)
+{
+    for (size_t i = 0; i < map->knot_count; i++) {
+        for (Point point = AT_START; point < POINT_COUNT; point++) {
+            const ptrdiff_t distance = (ptrdiff_t)map->knots[i].new_frame - frame_of_point(in_output, point);
+            if (distance != 0 && distance > -KEEN_REACH && distance < KEEN_REACH)
+                return true;
+        }
+    }
+    return false;
+}
+
 static bool set_up(Mender *mender, const LoopJob *job, Error *error)
 {
     const size_t count = job->loops->count;
@@ -232,6 +246,7 @@ static bool set_up(Mender *mender, const LoopJob *job, Error *error)
     for (size_t i = 0; i < count; i++) {
         const pipeprep_loop loop = job->loops->items[i];
         loops[i] = (Loop){.in_source = loop, .in_output = pp_map_loop(job->feed->map, loop)};
+        loops[i].is_disturbed = is_bent_sharply(job->feed->map, loops[i].in_output);
     }
 
     const Bench bench = pp_bench(job->filtered, job->feed->stretch, reach, (float *)(loops + count));
@@ -257,11 +272,15 @@ static bool is_plainly_clean(const LoopJob *job)
             return false;
 
         const pipeprep_loop loop = job->loops->items[i];
+        const pipeprep_loop moved = pp_map_loop(job->feed->map, loop);
+        if (is_bent_sharply(job->feed->map, moved))
+            return false;
+
         FeedPath source = {.feed = job->feed, .loop = loop, .path = PATH_JUMP};
         Expectation expectation;
         pp_expect(&listener, pp_feed_path_ideal(&source), &expectation);
 
-        const Route played = {pp_planes_signal(&job->filtered), pp_map_loop(job->feed->map, loop), PATH_JUMP};
+        const Route played = {pp_planes_signal(&job->filtered), moved, PATH_JUMP};
         if (pp_click_db(&listener, &expectation, pp_route_signal(&played), false) > PLAINLY_CLEAN_DB)
             return false;
     }
