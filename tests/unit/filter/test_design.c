@@ -84,7 +84,7 @@ TEST(least_squares_holds_dc_and_cannot_be_improved)
     }
     Taps taps;
     Error error;
-    CHECK_THAT(pp_design_least_squares(&goal, 41, &taps, &error));
+    assert_true(pp_design_least_squares(&goal, 41, &taps, &error));
     CHECK_NEAR(gain_of(&taps, 0), goal.gains[0], 1e-13);
     for (size_t k = 1; k <= 20; k++) {
         double slope = 0;
@@ -134,7 +134,9 @@ TEST(biquads_match_scipy)
         pipeprep_biquad sections[12];
         double memory[24] = {0}, samples[60] = {1};
         const size_t count = PIPEPREP_BIQUAD_COUNT(scipy[i].order), frames[] = {0, 1, 7, 59};
-        CHECK_THAT(!pipeprep_butterworth(scipy[i].band, scipy[i].order, scipy[i].hz, scipy[i].rate, sections, NULL));
+        assert_int_equal(
+            pipeprep_butterworth(scipy[i].band, scipy[i].order, scipy[i].hz, scipy[i].rate, sections, NULL),
+            PIPEPREP_OK);
         pipeprep_biquads_run(sections, count, memory, samples, 5);
         pipeprep_biquads_run(sections, count, memory, samples + 5, 55);
         for (size_t k = 0; k < COUNT_OF(frames); k++)
@@ -147,10 +149,10 @@ TEST(biquads_refuse_what_makes_no_sense)
 {
     pipeprep_biquad sections[2];
     pipeprep_error error;
-    CHECK_THAT(pipeprep_butterworth(PIPEPREP_LOWPASS, 0, 100, 8000, sections, &error) == PIPEPREP_ERROR_USAGE);
-    CHECK_THAT(strstr(error.message, "from 1 to 32"));
-    CHECK_THAT(pipeprep_butterworth(PIPEPREP_LOWPASS, 2, 4000, 8000, sections, &error) == PIPEPREP_ERROR_USAGE);
-    CHECK_THAT(pipeprep_butterworth(PIPEPREP_LOWPASS, 2, NAN, 8000, sections, NULL) == PIPEPREP_ERROR_USAGE);
+    assert_int_equal(pipeprep_butterworth(PIPEPREP_LOWPASS, 0, 100, 8000, sections, &error), PIPEPREP_ERROR_USAGE);
+    assert_non_null(strstr(error.message, "from 1 to 32"));
+    assert_int_equal(pipeprep_butterworth(PIPEPREP_LOWPASS, 2, 4000, 8000, sections, &error), PIPEPREP_ERROR_USAGE);
+    assert_int_equal(pipeprep_butterworth(PIPEPREP_LOWPASS, 2, NAN, 8000, sections, NULL), PIPEPREP_ERROR_USAGE);
 }
 
 int main(void)

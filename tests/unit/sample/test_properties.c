@@ -11,7 +11,7 @@ static Sample *load(const char *path)
     Converter *converter;
     Sample *sample;
     pipeprep_error error;
-    CHECK_THAT(pipeprep_converter_new(NULL, &converter, NULL) == PIPEPREP_OK);
+    assert_int_equal(pipeprep_converter_new(NULL, &converter, NULL), PIPEPREP_OK);
     CHECK(pipeprep_sample_load(converter, path, &sample, &error) == PIPEPREP_OK, "%s\n", error.message);
     pipeprep_converter_free(converter);
     return sample;
@@ -68,17 +68,24 @@ TEST(any_layout_of_chunks_survives)
         CHECK(at == image.size && le32(image.data + 4) == at - 8, "trial %zu: wrong sizes\n", trial);
         CHECK(bytes_equal(buffer_bytes(&found), buffer_bytes(&expected)), "trial %zu: chunks differ\n", trial);
         pipeprep_sample_free(sample);
-        pp_buffer_free(&expected), pp_buffer_free(&found), pp_buffer_free(&file);
+
+        pp_buffer_free(&expected);
+        pp_buffer_free(&found);
+        pp_buffer_free(&file);
     }
 }
 
 static bool is_far_from_points(const pipeprep_audio *audio, size_t frame, size_t distance)
 {
-    bool far = frame >= distance && frame + distance < audio->frames;
-    for (size_t i = 0; i < audio->loop_count; i++)
-        far = far && labs((long)frame - audio->loops[i].start) >= (long)distance &&
-              labs((long)frame - audio->loops[i].end) >= (long)distance;
-    return far;
+    if (frame < distance || frame + distance >= audio->frames)
+        return false;
+
+    for (size_t i = 0; i < 2 * audio->loop_count; i++) {
+        const size_t point = i % 2 ? audio->loops[i / 2].end : audio->loops[i / 2].start;
+        if (MAX(frame, point) - MIN(frame, point) < distance)
+            return false;
+    }
+    return true;
 }
 
 static void check_against_direct_sum(const pipeprep_audio *audio, const pipeprep_filter *filter,
@@ -124,9 +131,9 @@ TEST(any_length_channels_and_loops_give_the_exact_filter_at_every_level)
             const pipeprep_filter *filter;
             Converter *converter;
             Sample *sample;
-            CHECK_THAT(!pipeprep_converter_new(&options, &converter, NULL) &&
-                       !pipeprep_converter_filter(converter, 48000, &filter, NULL) &&
-                       !pipeprep_sample_from_audio(converter, &audio, &sample, NULL));
+            assert_int_equal(pipeprep_converter_new(&options, &converter, NULL), PIPEPREP_OK);
+            assert_int_equal(pipeprep_converter_filter(converter, 48000, &filter, NULL), PIPEPREP_OK);
+            assert_int_equal(pipeprep_sample_from_audio(converter, &audio, &sample, NULL), PIPEPREP_OK);
             check_against_direct_sum(&audio, filter, &sample->info);
             for (size_t i = 0; first && i < audio.frames * audio.channels; i++)
                 CHECK_NEAR(sample->info.pcm[i], first->info.pcm[i], 1);
@@ -145,23 +152,33 @@ static void check_against_libsndfile(int encoding, int channels)
     float *written = random_floats(2 * (size_t)FRAMES), expected[2 * FRAMES], got[2][FRAMES];
     SF_INFO info = {.samplerate = 48000, .channels = channels, .format = SF_FORMAT_WAV | encoding};
     SNDFILE *file = sf_open("in.wav", SFM_WRITE, &info);
-    CHECK_THAT(file && sf_writef_float(file, written, FRAMES) == FRAMES && sf_close(file) == 0);
+    assert_non_null(file);
+    assert_int_equal(sf_writef_float(file, written, FRAMES), FRAMES);
+    assert_int_equal(sf_close(file), 0);
     file = sf_open("in.wav", SFM_READ, &info);
-    CHECK_THAT(file && sf_readf_float(file, expected, FRAMES) == FRAMES && sf_close(file) == 0);
+    assert_non_null(file);
+    assert_int_equal(sf_readf_float(file, expected, FRAMES), FRAMES);
+    assert_int_equal(sf_close(file), 0);
 
     Buffer bytes = read_file("in.wav");
     Source source;
     Warnings warnings = {0};
     Block room = {0};
     Error error;
-    CHECK_THAT(pp_source_open(&source, buffer_bytes(&bytes), &warnings, &error) &&
-               pp_source_decode(&source, &room, NULL, &error) && source.pcm.frames == FRAMES);
+    assert_true(pp_source_open(&source, buffer_bytes(&bytes), &warnings, &error));
+    assert_true(pp_source_decode(&source, &room, NULL, &error));
+    assert_int_equal(source.pcm.frames, FRAMES);
     FOR_EACH_LEVEL (kernels) {
         kernels->unpack(&source.pcm, 0, 0, FRAMES, got[0], channels == 2 ? got[1] : NULL);
         for (int i = 0; i < FRAMES * channels; i++)
             CHECK_NEAR(got[i % channels][i / channels], expected[i], 0);
     }
-    pp_source_close(&source), pp_warnings_free(&warnings), pp_block_free(&room), pp_buffer_free(&bytes), free(written);
+
+    pp_source_close(&source);
+    pp_warnings_free(&warnings);
+    pp_block_free(&room);
+    pp_buffer_free(&bytes);
+    free(written);
 }
 
 TEST(unpacking_agrees_with_libsndfile)
@@ -181,10 +198,10 @@ TEST(dither_is_uncorrelated_between_files)
     const pipeprep_audio audio = {.size = sizeof audio, .samples = samples, .frames = FRAMES, .channels = 1, .rate = 1};
     Converter *converter;
     Sample *converted[2];
-    CHECK_THAT(pipeprep_converter_new(&options, &converter, NULL) == PIPEPREP_OK);
+    assert_int_equal(pipeprep_converter_new(&options, &converter, NULL), PIPEPREP_OK);
     for (size_t i = 0; i < 2; i++) {
         samples[0] = 0.5f + 0.01f * (float)i;
-        CHECK_THAT(pipeprep_sample_from_audio(converter, &audio, &converted[i], NULL) == PIPEPREP_OK);
+        assert_int_equal(pipeprep_sample_from_audio(converter, &audio, &converted[i], NULL), PIPEPREP_OK);
     }
     double cross = 0, own = 0;
     for (size_t i = 1; i < FRAMES; i++) {
@@ -193,7 +210,10 @@ TEST(dither_is_uncorrelated_between_files)
     }
     CHECK_NEAR(own / FRAMES, 0.25, 0.02);
     CHECK_NEAR(cross / own, 0, 5 / sqrt(FRAMES));
-    pipeprep_sample_free(converted[0]), pipeprep_sample_free(converted[1]), pipeprep_converter_free(converter);
+
+    pipeprep_sample_free(converted[0]);
+    pipeprep_sample_free(converted[1]);
+    pipeprep_converter_free(converter);
     free(samples);
 }
 
