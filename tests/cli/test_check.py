@@ -208,6 +208,17 @@ def test_the_report_puts_errors_and_the_worst_clicks_first_and_cuts_lists_short(
     assert check("-j1", "in", status=1) == check("-j4", "--cpu", "scalar", "in", status=1)
 
 
+def test_the_json_keeps_its_fields():
+    put("in/a.wav", w.sample(TONE, BROKEN_LOOP))
+    organ("Pipe001=a.wav")
+    click, total = check("in")
+    figures = {"bytes", "compressed_bytes", "estimates", "uncounted", "converted"}
+    assert click.keys() >= {"kind", "severity", "path", "message", "advice", "definition", "line", "click_db"}
+    assert (click["loop_start"], click["loop_end"]) == (1600, 9619)
+    assert total.keys() >= {"kind", "severity", "path", "message", "ranks", *figures}
+    assert total["ranks"][0].keys() >= {"name", *figures}
+
+
 def compressed_size(audio):
     """Of 24-bit audio, in GrandOrgue."""
     values = np.pad(np.rint(audio * 2**23), ((2, 0), (0, 0)))
