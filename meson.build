@@ -19,6 +19,8 @@ add_project_arguments(
     '-Wstrict-prototypes',
     '-Wundef',
     '-Wvla',
+    # Newer versions of Clang object to an enum's constant beside a double, though in C it is a plain int.
+    '-Wno-enum-float-conversion',
   ),
   language: 'c',
 )

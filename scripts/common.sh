@@ -14,7 +14,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config libflac-dev libsndfil
     libxxhash-dev libzip-dev zlib1g-dev)
 # shellcheck disable=SC2034
 test_packages=(libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-scipy grandorgue-demo flac sox
-    wavpack xxhash time make parallel mandoc g++ binutils)
+    wavpack xxhash time make parallel mandoc g++ binutils bindfs mergerfs exfat-fuse exfatprogs strace util-linux)
 
 processors() {
     getconf _NPROCESSORS_ONLN

@@ -4,7 +4,8 @@
 # homebrew_formula DEBIAN_PACKAGE: nothing for what comes with Apple's command-line tools, or what a test can do without.
 homebrew_formula() {
     case $1 in
-    gcc | g++ | clang | libc6-dev | zlib1g-dev | binutils | make | time | grandorgue-demo | bindfs | fuse3) ;;
+    gcc | g++ | clang | libc6-dev | zlib1g-dev | binutils | make | time | grandorgue-demo) ;;
+    bindfs | mergerfs | exfat-fuse | exfatprogs | strace | util-linux) ;;
     ninja-build) echo ninja ;;
     pkg-config) echo pkgconf ;;
     libcmocka-dev) echo cmocka ;;
