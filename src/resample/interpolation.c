@@ -43,6 +43,9 @@ Interpolate *pp_interpolator(const Kernels *kernels)
         return pp_interpolate_avx512;
     if (kernels->lanes == 8)
         return pp_interpolate_avx2;
+#elif defined(__aarch64__)
+    if (kernels->level == PIPEPREP_CPU_NEON)
+        return pp_interpolate_neon;
 #endif
     return kernels->lanes == 1 ? pp_interpolate_scalar : pp_interpolate_baseline;
 }

@@ -34,6 +34,7 @@ typedef void Interpolate(const InterpolationKernel *kernel, const Sweep *sweep, 
 
 Interpolate *pp_interpolator(const Kernels *kernels);
 
-Interpolate pp_interpolate_scalar, pp_interpolate_baseline, pp_interpolate_avx2, pp_interpolate_avx512;
+Interpolate pp_interpolate_scalar, pp_interpolate_baseline, pp_interpolate_avx2, pp_interpolate_avx512,
+    pp_interpolate_neon;
 
 #endif

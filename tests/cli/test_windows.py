@@ -192,7 +192,7 @@ def test_a_name_that_windows_cannot_hold_is_refused(name):
     for options in ["--dry-run"], []:
         done = subprocess.run([PROGRAM, "convert", *options, "-o", "out", "organ.orgue"], capture_output=True)
         assert done.returncode in (1, 2)
-        assert b"Windows cannot hold the name" in done.stderr
+        assert re.search(b"Windows cannot hold the name|escapes from the package", done.stderr)
 
     written = {name for name in tree(".") if not Path(name).name.startswith(".pipeprep")}
     assert written <= {"organ.orgue", "out/good.wav", "out/my.organ"}

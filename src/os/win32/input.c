@@ -260,12 +260,12 @@ static bool read_to_end(HANDLE handle, size_t limit, Buffer *content, Error *err
         DWORD count = 0;
         const bool is_read = ReadFile(handle, piece, sizeof piece, &count, NULL);
 
-        /* A pipe ends when its writer has gone. Until then an empty read only means an empty write. */
+        /* A pipe ends when its writer has gone. */
         if (!is_read && (GetLastError() == ERROR_BROKEN_PIPE || GetLastError() == ERROR_HANDLE_EOF))
             return true;
         if (!is_read)
             return FAIL_SYSTEM(error, PIPEPREP_ERROR_FILE, last_error(), "cannot read");
-        if (count == 0 && GetFileType(handle) != FILE_TYPE_PIPE)
+        if (count == 0)
             return true;
 
         pp_append(content, (Bytes){piece, count});
