@@ -116,10 +116,10 @@ def test_other_options_give_the_bytes_of_linux(options):
     ("A (b) & c!.ORGUE", "A (b) & c! - small.orgue", ["--format", "orgue"]),
 ])
 def test_dropping_an_organ_on_the_script_makes_a_smaller_one_beside_it(unpacked, dropped, made, options):
-    for top in "windows", "linux":
-        pipe(f"{top}/Organ 1.2/rank/a.wav", 30000)
-        put(f"{top}/Organ 1.2/My.organ", ORGAN)
-        linux("convert", "-q", "--format", "orgue", "-o", f"{top}/A (b) & c!.ORGUE", f"{top}/Organ 1.2")
+    pipe("windows/Organ 1.2/rank/a.wav", 30000)
+    put("windows/Organ 1.2/My.organ", ORGAN)
+    os.rename(shutil.make_archive("package", "zip", "windows/Organ 1.2"), "windows/A (b) & c!.ORGUE")
+    shutil.copytree("windows", "linux")
 
     script = on_drive(unpacked / "Make organ smaller.cmd")
     said = cmd(f'"{script}" "{on_drive("windows/" + dropped)}"', stdin=b"\n").stdout.decode()
@@ -277,10 +277,9 @@ def test_the_console_shows_the_progress_bar_and_accented_names():
 
 
 def test_ctrl_c_leaves_nothing_behind():
-    pipe("a.wav")
-    convert("a.wav")
+    convert(RANK / "060-C.wav")
     os.mkdir("played")
-    status, _ = in_console("render", "--hold", "3000", "out/a.wav", "played/a.wav",
+    status, _ = in_console("render", "--hold", "3000", "out/060-C.wav", "played/a.wav",
                            interrupt_when=lambda: os.listdir("played"))
     assert status == 0xC000013A & 0xFF
     assert os.listdir("played") == []
