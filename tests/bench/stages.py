@@ -12,17 +12,18 @@ from tables import Table
 from timing import clear_outputs, convert, seconds_for
 
 RUNS = 3
+SYSTEM = "The system: copying files in and out"
 
 # A function belongs to the first stage whose pattern is found in "its object file or library, its name".
 STAGES = {
-    "The system: copying files in and out": r"^\[kernel",
+    SYSTEM: r"^\[kernel",
     "WavPack": r"wavpack",
     "Hashes": r"hash_|XXH| hash$",
     "Unpacking": r"unpack",
-    "Measuring loudness and treble": r"loudness|weigh|treble|auto_rate|choose",
-    "Resampling": r"resampl",
+    "Measuring loudness": r"loudness|weigh|auto_rate",
+    "Resampling": r"resampl|interpolat",
     "Convolution, and the peak": r"convolve|streams",
-    "Dither": r"/dither|scalar_dither",
+    "Dither": r"_dither\b",
     "Edges and loops": r"listening|scalar_|prediction|continuation|click|loops|track",
     "All else": "",
 }
@@ -50,7 +51,7 @@ def profile(command, objects):
             samples[stage] += int(count)
 
     clear_outputs()
-    if not samples["The system: copying files in and out"]:
+    if not samples[SYSTEM]:
         raise SystemExit("perf may not sample the system here: run as root, or lower kernel.perf_event_paranoid")
     return {stage: 100 * samples[stage] / sum(samples.values()) for stage in STAGES}
 
