@@ -8,7 +8,7 @@ import pytest
 from scipy import signal
 
 import wavefiles as w
-from program import LEVELS, RANK, convert, put, taps, tree
+from program import LEVELS, RANK, convert, pipeprep, put, taps, tree
 from reference import db, player_gain
 
 RATE = 44100
@@ -51,6 +51,14 @@ def test_a_tiny_file_keeps_its_level(frames, new_rate):
     output = w.Wave("out/a.wav")
     assert len(output.audio) == max(round(frames * new_rate / RATE), 1)
     assert output.audio * output.scale == pytest.approx(0.25, abs=1e-4)
+
+
+def test_a_loop_of_which_only_rounding_is_left_does_not_overflow():
+    for frames in range(40, 400, 30):
+        put(f"in/{frames}.wav", w.sample(np.full(frames, 0.3), w.sampler([(0, frames - 1)])))
+        put(f"in/high-{frames}.wav", w.sample(sine(RATE * 0.3, RATE, frames), w.sampler([(0, frames - 1)])))
+    convert("in", "--rate", "8000", "--highpass", "200", "--filter", "linear")
+    assert "damaged" not in pipeprep("verify", "--source", "in", "out").stdout
 
 
 def test_the_player_is_compensated_at_the_new_rate():
@@ -245,6 +253,14 @@ def test_auto_counts_the_images_of_the_players_interpolator(player, hz):
     files = {"under": with_images_at(-50.7), "over": with_images_at(-49.3)}
     assert chosen_rates(files, "--filter", player) == {"under": 22050, "over": RATE}
     assert chosen_rates(files, "--filter", "none", "--force") == {"under": 22050, "over": 22050}
+
+
+def test_auto_counts_the_images_that_the_old_rate_folds_down():
+    """A bass tone's image at the old rate folds back into hearing. Were it not counted, both would be kept."""
+    assert image_growth_db("grandorgue", 100) < -51
+    assert image_growth_db("grandorgue", 70) > -49
+    files = {hz: sine(hz, RATE, RATE) for hz in (100, 70)}
+    assert chosen_rates(files, "--filter", "grandorgue") == {100: 22050, 70: RATE}
 
 
 def test_auto_halves_again_and_stops_at_22050():

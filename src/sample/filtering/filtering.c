@@ -147,6 +147,24 @@ static double finest_lsb(float peak)
     return exp2(floor(4 * log2(fmax(peak, 1e-20))) / 4) / DITHER_PEAK;
 }
 
+/* Checking a loop filters the audio around its points again, with other rounding. Where little else is left of the
+ * sound, that can pass the peak by more than the half step that the dither has room for. */
+static void cover_loop_points(const Filtering *filtering, const Feed *feed, Planes audio, float *peak)
+{
+    for (size_t i = 0; i < filtering->loops.count; i++) {
+        const pipeprep_loop loop = pp_map_loop(feed->map, filtering->loops.items[i]);
+        const size_t points[] = {loop.start, (size_t)loop.end + 1};
+
+        for (size_t k = 0; k < COUNT_OF(points); k++) {
+            const size_t first = MAX(points[k], feed->stretch.first + LISTEN_REACH) - LISTEN_REACH;
+            const Stretch around = {first, MIN(points[k] + LISTEN_REACH, feed->stretch.end)};
+            const float found = peak_of(filtering->kernels, audio, around);
+            if (found > *peak * (1 + 0.5 / DITHER_PEAK))
+                *peak = found;
+        }
+    }
+}
+
 /* Updates `peak` if the audio changes. */
 static bool mend_loops(Filtering *filtering, Feed *feed, Planes audio, float *peak, Error *error)
 {
@@ -181,8 +199,10 @@ static bool mend_loops(Filtering *filtering, Feed *feed, Planes audio, float *pe
 
     if (feed->stretch.first > 0)
         planes_copy(margin, kept_planes, LISTEN_REACH);
-    if (!changed)
+    if (!changed) {
+        cover_loop_points(filtering, feed, audio, peak);
         return true;
+    }
 
     *peak = peak_of(filtering->kernels, audio, feed->stretch);
     if (filtered->sections.loops.count > filtered->sections.stated_loop_count)
