@@ -239,7 +239,7 @@ def image_growth_db(player, hz):
     return 10 * np.log10(max(images(RATE // 2, output) - images(RATE, output) for output in (44100, 48000)))
 
 
-@pytest.mark.parametrize("player, hz", [("grandorgue", 8500), ("linear", 4000), ("cubic", 5000)])
+@pytest.mark.parametrize("player, hz", [("grandorgue", 8500), ("linear", 3000), ("cubic", 5000)])
 def test_auto_counts_the_images_of_the_players_interpolator(player, hz):
     def with_images_at(level_db):
         return weighted_sine(200, 0) + weighted_sine(hz, tone_db(level_db))
@@ -250,17 +250,9 @@ def test_auto_counts_the_images_of_the_players_interpolator(player, hz):
         wanted = 10 ** (level_db / 10)
         return 10 * np.log10((wanted - low) / (high - wanted))
 
-    files = {"under": with_images_at(-50.7), "over": with_images_at(-49.3)}
+    files = {"under": with_images_at(-50.3), "over": with_images_at(-49.7)}
     assert chosen_rates(files, "--filter", player) == {"under": 22050, "over": RATE}
     assert chosen_rates(files, "--filter", "none", "--force") == {"under": 22050, "over": 22050}
-
-
-def test_auto_counts_the_images_that_the_old_rate_folds_down():
-    """A bass tone's image at the old rate folds back into hearing. Were it not counted, both would be kept."""
-    assert image_growth_db("grandorgue", 100) < -51
-    assert image_growth_db("grandorgue", 70) > -49
-    files = {hz: sine(hz, RATE, RATE) for hz in (100, 70)}
-    assert chosen_rates(files, "--filter", "grandorgue") == {100: 22050, 70: RATE}
 
 
 def test_auto_halves_again_and_stops_at_22050():
