@@ -10,23 +10,27 @@ static const Option options[] = {
     {'o', "output", "DIR", IN(CONVERT), "the folder to write to, or the package's name"},
     {OPTION_SNR, "snr", "DB", IN(CONVERT),
      "keep the added noise this far below each pipe, and\n"
-     "spend no bits beyond that; 40 to 96, and 70 suits most"},
+     "spend no bits beyond that; 40 to 96, 70 suits most"},
     {OPTION_OUTPUT_RATE, "rate", "HZ|auto", IN(CONVERT),
      "change the sample rate, 8000 to 192000; auto halves\n"
-     "it for each file that has next to no treble"},
+     "it for each file that has next to no treble, and so\n"
+     "removes very quiet treble, such as wind noise"},
     {OPTION_FORMAT, "format", "NAME", IN(CONVERT),
-     "wav (the default); wavpack, which takes less disk; or\n"
+     "wav (the default); wavpack, which saves disk; or\n"
      "orgue, one package for GrandOrgue to install"},
     {'u', "update", NULL, IN(CONVERT), "convert only what has changed since the last time"},
     {'f', "force", NULL, IN(CONVERT) | IN(RENDER), "replace outputs that are already there"},
     {'n', "dry-run", NULL, IN(CONVERT), "list what would be written, and write nothing"},
-    {OPTION_SOURCE, "source", "DIR", IN(VERIFY), "also compare with these originals; may be repeated"},
+    {OPTION_SOURCE, "source", "INPUT", IN(VERIFY), "also compare with these originals; may be repeated"},
     {OPTION_FILTER, "filter", "NAME|FILE", IN(CONVERT) | IN(FILTER) | IN(VERIFY),
      "the player to prepare for: grandorgue, opendiapason,\n"
-     "linear, cubic or none; or a file of your own taps"},
+     "linear, cubic or none; or a file of your own taps.\n"
+     "An instrument gets its own player's. Loose samples\n"
+     "get opendiapason, which lifts 16 kHz by 14 dB and\n"
+     "is too bright for any other player"},
     {OPTION_HIGHPASS, "highpass", "HZ[:ORDER]", IN(CONVERT) | IN(FILTER), "remove rumble below HZ; order 4 by default"},
     {OPTION_LOWPASS, "lowpass", "HZ[:ORDER]", IN(CONVERT) | IN(FILTER), "remove hiss above HZ; order 4 by default"},
-    {OPTION_NO_NORMALISE, "no-normalise", NULL, IN(CONVERT), "keep each file as loud as it is, unless it would clip"},
+    {OPTION_NO_NORMALISE, "no-normalise", NULL, IN(CONVERT), "leave the volume alone, unless a file would clip"},
     {OPTION_NO_NORMALISE, "no-normalize", NULL, IN(CONVERT), NULL},
     {OPTION_SCALE_BY, "scale-by", "file|folder", IN(CONVERT), "normalise each file alone, or a folder's together"},
     {OPTION_SEED, "seed", "N", IN(CONVERT), "choose other dither noise; 0 by default"},
@@ -45,7 +49,7 @@ static const Option options[] = {
     {OPTION_SEMITONES, "semitones", "N", IN(RENDER), "shift the pitch, from -48 to 48; 0 by default"},
     {OPTION_HOLD, "hold", "SECONDS", IN(RENDER), "how long the key is down; 3 by default"},
     {'j', "jobs", "N", IN(CONVERT) | IN(CHECK) | IN(INFO) | IN(VERIFY),
-     "files to work on at once; one for each CPU by default"},
+     "files to work on at once; one per CPU by default"},
     {OPTION_CPU, "cpu", "LEVEL", IN(CONVERT) | IN(CHECK) | IN(FILTER) | IN(VERIFY),
      "the newest instructions to use: scalar, baseline,\n"
      "neon, avx2 or avx512"},
