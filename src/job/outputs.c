@@ -4,6 +4,8 @@
 #include "files/walk.h"
 #include "plan/build.h"
 
+#define OUTPUT_EXTENSIONS ".wav .wv"
+
 typedef struct {
     Outputs *outputs;
     const Store *store;
@@ -48,16 +50,38 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
 
     if (is_instrument(path))
         return add(context, path, (Output){.kind = PIPEPREP_KIND_DEFINITION, .bytes = info.size}, error);
-    if (pp_path_has_extension(path, ".wav .wv"))
+    if (pp_path_has_extension(path, OUTPUT_EXTENSIONS))
         return add(context, path, (Output){.kind = PIPEPREP_KIND_SAMPLE, .bytes = info.size}, error);
     return true;
+}
+
+/* A package is made in one piece, so it must hold all that its record lists, and as it was written. */
+static bool add_recorded_entries(Listing *listing, Error *error)
+{
+    const Store *store = listing->store;
+    Buffer path = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < store->record.slots.count; i++) {
+        const char *relative = store->record.slots.items[i].entry.path;
+        ok = pp_store_path(store, relative, &path, error);
+
+        const char *text = buffer_text(&path);
+        const bool is_there = pp_tree_info(&store->tree, text).kind != FILE_MISSING;
+        const bool is_listed = is_there && (is_instrument(text) || pp_path_has_extension(text, OUTPUT_EXTENSIONS));
+        if (ok && !is_listed)
+            ok = add(listing, text, (Output){.kind = PIPEPREP_KIND_OTHER}, error);
+    }
+    pp_buffer_free(&path);
+    return ok;
 }
 
 bool pp_list_outputs(Outputs *outputs, const Store *store, Error *error)
 {
     Listing listing = {outputs, store};
     const Walker walker = {&store->tree, store->plan->stop, &listing, wants_folder, on_folder, on_file};
-    return pp_walk(&walker, store->path, error);
+    if (!pp_walk(&walker, store->path, error))
+        return false;
+    return !store->tree.mounts.count || add_recorded_entries(&listing, error);
 }
 
 static bool is_recorded_copy(const Store *store, const Output *output)

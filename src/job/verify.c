@@ -187,21 +187,13 @@ static void verify_companion(Verification *verification, Result *result)
     find_fault(verification, result, PIPEPREP_STALE, &error);
 }
 
-/* Only a fault is reported. */
-static void verify_unplanned_definition(Verification *verification, Result *result)
-{
-    Error error;
-    if (!check_needs_no_source(verification, result))
-        return;
-    if (!pp_check_fits_samples(&verification->store, result->file->relative, &error))
-        find_fault(verification, result, PIPEPREP_STALE, &error);
-}
+/* For these two, only a fault is reported. */
 
-static void verify_unplanned_copy(Verification *verification, Result *result)
+static void verify_by_record(Verification *verification, Result *result)
 {
     Store *store = &verification->store;
     const RecordEntry *entry = pp_record_find(&store->record, result->file->relative);
-    if (!entry)
+    if (!entry || !check_present(verification, result))
         return;
 
     Error error;
@@ -209,9 +201,23 @@ static void verify_unplanned_copy(Verification *verification, Result *result)
     if (pp_contents_match(store, entry->path, entry->hash, &matches, &error)) {
         if (matches)
             return;
-        pp_set_error(&error, PIPEPREP_ERROR_FORMAT, "this copy has changed since it was written");
+        pp_set_error(&error, PIPEPREP_ERROR_FORMAT, "it has changed since it was written");
     }
     find_fault(verification, result, PIPEPREP_DAMAGED, &error);
+}
+
+static void verify_unplanned_definition(Verification *verification, Result *result)
+{
+    if (!check_needs_no_source(verification, result))
+        return;
+
+    /* In a folder, people voice a definition by editing it. */
+    Error error;
+    const bool is_in_package = verification->store.tree.mounts.count > 0;
+    if (!pp_check_fits_samples(&verification->store, result->file->relative, &error))
+        find_fault(verification, result, PIPEPREP_STALE, &error);
+    else if (is_in_package)
+        verify_by_record(verification, result);
 }
 
 static void verify_other_files(Verification *verification)
@@ -227,7 +233,7 @@ static void verify_other_files(Verification *verification)
         if (result->is_output && result_is_due(result, PIPEPREP_KIND_DEFINITION))
             verify_unplanned_definition(verification, result);
         else if (result->is_output && result_is_due(result, PIPEPREP_KIND_OTHER))
-            verify_unplanned_copy(verification, result);
+            verify_by_record(verification, result);
         else if (result_is_due(result, PIPEPREP_KIND_OTHER))
             verify_companion(verification, result);
     }

@@ -99,7 +99,8 @@ bool pp_contents_hash(Store *store, const char *relative, FoundHash *found, Erro
 
     const bool ok = pp_hash_file(pp_contents_read, &file, file.size, store->plan->stop, &found->hash, error);
     pp_contents_close(&file);
-    return ok;
+    found->is_there = ok;
+    return ok || error->status == PIPEPREP_ERROR_FORMAT;
 }
 
 bool pp_contents_match(Store *store, const char *relative, uint64_t hash, bool *matches, Error *error)

@@ -25,11 +25,11 @@ uint64_t pp_content_hash(Bytes content);
 bool pp_hash_file(ReadPart *read, void *file, uint64_t size, const atomic_bool *stop, uint64_t *hash, Error *error);
 
 typedef struct {
-    bool is_there; /* and could be opened */
+    bool is_there; /* and could be read */
     uint64_t hash;
 } FoundHash;
 
-/* For these three, a file that cannot be opened is no error, and matches nothing. */
+/* For these three, a file that cannot be opened, or is damaged in its package, is no error and matches nothing. */
 bool pp_contents_hash(Store *store, const char *relative, FoundHash *found, Error *error);
 bool pp_contents_match(Store *store, const char *relative, uint64_t hash, bool *matches, Error *error);
 

@@ -92,6 +92,32 @@ def test_an_edited_package_is_kept(edit):
     assert tree("out") == {**tree("fresh"), "t.orgue.1.kept": edited}
 
 
+@pytest.mark.parametrize("name", [RECORD, "organindex.ini", "README.txt", "t.organ", "c.wv"])
+def test_a_damaged_entry_is_found_and_repaired(name):
+    pack()
+    whole = Path(PACKAGE).read_bytes()
+    at = whole.index(entries()[name]) + 2
+    damaged = whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1:]
+    put(PACKAGE, damaged)
+    done = pipeprep("verify", PACKAGE, status=1)
+    assert name in done.stdout + done.stderr
+
+    pack("-u")
+    assert tree("out") == {"t.orgue": whole, "t.orgue.1.kept": damaged}
+
+
+@pytest.mark.parametrize("name", ["organindex.ini", "t.organ", "c.wv"])
+def test_verify_misses_an_entry_without_the_sources(name):
+    pack()
+    rest = {other: content for other, content in entries().items() if other != name}
+    with zipfile.ZipFile(PACKAGE, "w") as package:
+        for other, content in rest.items():
+            package.writestr(other, content)
+
+    rows = records(pipeprep("verify", "--json", PACKAGE, status=1).stdout)
+    assert [(row["output"], row["status"]) for row in rows if row["error"]] == [(f"{PACKAGE}/{name}", "missing")]
+
+
 def test_only_force_replaces_a_strangers_package():
     put(PACKAGE, "PK, but not ours")
     assert "exists" in pack(status=1).stderr and "did not write" in pack("-u", status=1).stderr
