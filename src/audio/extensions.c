@@ -5,7 +5,7 @@
 
 bool pp_check_not_recording(const char *path, Error *error)
 {
-    if (!pp_path_has_extension(path, SAMPLE_EXTENSIONS " .organ .orgue .sfz"))
+    if (!pp_path_has_extension(path, SAMPLE_EXTENSIONS " .ogg .oga .opus .mp3 .organ .orgue .cmb .sfz .kept"))
         return true;
     if (pp_file_info(path).kind != FILE_REGULAR)
         return true;

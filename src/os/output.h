@@ -40,6 +40,10 @@ bool pp_output_folder_close(OutputFolder *folder, Error *error);
 /* Gives a file another name in the same subfolder. It never replaces one: that is PIPEPREP_ERROR_EXISTS. */
 bool pp_output_move(const OutputFolder *folder, const char *relative, const char *new_name, Error *error);
 
+/* Finds out beforehand, where the system will tell, that a file which is no folder cannot be replaced: it is locked,
+ * or someone else's in a shared folder. */
+bool pp_output_check_replaceable(const OutputFolder *folder, const char *relative, Error *error);
+
 /* A missing file is no error. */
 bool pp_output_remove(const OutputFolder *folder, const char *relative, Error *error);
 

@@ -14,6 +14,7 @@ typedef struct {
     bool is_empty;
     uint64_t hash;
     bool has_tag, matches_its_checksum;
+    bool is_recording; /* faultless audio without a tag, which no damage makes of an output */
 } Proof;
 
 /* An editor may have kept the tag, and put something after it. */
@@ -23,6 +24,7 @@ static bool find_tag_anywhere(Bytes file, Proof *proof, Error *error)
     Warnings ignored = {0};
     const bool is_open = pp_source_open(&source, file, &ignored, error);
     proof->has_tag = is_open && source.tag.data;
+    proof->is_recording = is_open && !source.tag.data && !ignored.lines.count;
     pp_source_close(&source);
     pp_warnings_free(&ignored);
     return is_open || !is_fatal(error);
@@ -72,7 +74,9 @@ static Owner owner_by(Store *store, const char *relative, const Proof *proof)
 {
     pp_lock(&store->lock);
     const bool is_vouched_for = pp_record_vouches(&store->record, relative, proof->hash);
-    const bool was_written = pp_record_find(&store->record, relative) != NULL;
+    const RecordEntry *entry = pp_record_find(&store->record, relative);
+    const bool has_taken_its_place = entry && entry->is_sample && proof->is_recording;
+    const bool was_written = entry && !has_taken_its_place;
     pp_unlock(&store->lock);
 
     /* An empty file, as a crash may leave, has nothing in it to lose. */

@@ -71,22 +71,33 @@ static bool check_apart_from_outputs(const Plan *plan, const char *report, Error
     return ok;
 }
 
-/* A manifest starts with a sample's source. A depfile's first line names a target, and its last is an empty rule. */
+/* A manifest starts with a sample's source, and a depfile with its targets, whose sources follow on other lines. */
+static bool starts_as_a_report(Bytes start)
+{
+    if (start.size == 0 || bytes_have(start, 0, "{\"source\":"))
+        return true;
+
+    const Bytes line = pp_before(start, '\n');
+    return line.size >= 3 && bytes_have(start, line.size - 3, ": \\\n  ");
+}
+
 static bool is_earlier_report(const char *path)
 {
+    enum { LONGEST_FIRST_LINE = 16 << 20 };
     InputFile file;
     Error ignored;
     if (!pp_input_open(&file, path, &ignored))
         return false;
 
-    uint8_t start[10] = {0}, end[2] = {0};
-    const uint64_t size = file.info.size;
-    if (size >= sizeof start)
-        pp_input_read(&file, 0, start, sizeof start, &ignored);
-    if (size >= sizeof end)
-        pp_input_read(&file, size - sizeof end, end, sizeof end, &ignored);
+    Buffer start = {0};
+    const size_t size = (size_t)MIN(file.info.size, LONGEST_FIRST_LINE);
+    uint8_t *room = pp_buffer_extend(&start, size);
+    const bool was_read = !start.failed && pp_input_read(&file, 0, room, size, &ignored);
     pp_input_close(&file);
-    return size == 0 || memcmp(start, "{\"source\":", sizeof start) == 0 || memcmp(end, ":\n", sizeof end) == 0;
+
+    const bool is_report = was_read && starts_as_a_report(buffer_bytes(&start));
+    pp_buffer_free(&start);
+    return is_report;
 }
 
 /* The search for sources passes over the reports, so a licence or a picture with a report's name is in no plan. */

@@ -9,7 +9,7 @@ import pytest
 
 import wavefiles as w
 from organs import pipes, rank
-from program import EMULATOR, PROGRAM, RECORD, ROOT, convert, pipeprep, put, records, tree
+from program import EMULATOR, PROGRAM, RECORD, ROOT, convert, linux_only, pipeprep, put, records, tree
 
 RECORDING = w.sample(w.pipe(3000, level=0.4), bits=16)
 RELEASED = ROOT / "tests" / "fixtures" / "folder-0.1.0"
@@ -82,6 +82,20 @@ def test_a_report_never_replaces_a_companion(option):
     assert Path("in/README.txt").read_text() == "about"
 
 
+@pytest.mark.parametrize("name", ["in/README.txt", "voicing/t.cmb", "voicing/t.organ.1.kept", "voicing/a.ogg"])
+def test_a_report_replaces_nothing_that_cannot_be_made_again(name):
+    put(name, "With thanks to:\n")
+    convert("in", "--depfile", name, status=2)
+    assert Path(name).read_text() == "With thanks to:\n"
+
+
+@pytest.mark.parametrize("option", ["--manifest", "--depfile"])
+def test_a_report_among_the_sources_replaces_the_one_before(option):
+    convert("in", option, "in/report")
+    convert("in", "-u", option, "in/report")
+    assert "report" not in tree("out")
+
+
 def test_force_replaces_a_mere_copy_of_the_sources():
     shutil.copytree("in", "out")
     convert("in", "-f")
@@ -145,6 +159,14 @@ def test_update_refuses_a_strangers_audio(content):
     put("out/b.wav", content)
     assert "out/b.wav: this is audio that pipeprep did not write" in convert("in", "-u", status=1).stderr
     assert tree("out")["b.wav"] == content and "t.organ" not in tree("out") and not copies()
+
+
+@pytest.mark.parametrize("flag, out", [("-u", "out"), ("-f", "in/small")])
+def test_a_recording_is_a_strangers_even_where_an_output_was(flag, out):
+    convert("in", to=out)
+    put(f"{out}/b.wav", RECORDING)
+    assert "pipeprep did not write" in convert("in", flag, to=out, status=1).stderr
+    assert tree(out)["b.wav"] == RECORDING and not copies(out)
 
 
 def test_update_refuses_a_file_that_it_may_not_open():
@@ -211,6 +233,21 @@ def test_a_group_stays_as_it_is_if_part_of_it_is_read_only():
     os.chmod("out/release", 0o555)
     done = without_privileges("convert", "-u", "-o", "out", "in")
     assert done.returncode == 1 and "shares its scale with in/release/a.wav" in done.stderr and tree("out") == before
+
+
+@linux_only
+@pytest.mark.parametrize("name", ["a.wav", "release/a.wav"])
+def test_a_group_stays_as_it_is_if_one_of_its_files_is_locked(name):
+    convert("in")
+    before = tree("out")
+    pipes(a=0.5)
+    if not shutil.which("chattr") or subprocess.run(["chattr", "+i", f"out/{name}"]).returncode != 0:
+        pytest.skip("needs root, and a file system that can lock a file")
+    try:
+        convert("in", "-u", status=1)
+    finally:
+        subprocess.run(["chattr", "-i", f"out/{name}"], check=True)
+    assert tree("out") == before
 
 
 @pytest.mark.parametrize("spoil", [lambda: put("in/release/a.wav", "junk"), lambda: os.remove("in/release/a.wav")])

@@ -52,8 +52,8 @@ def test_update_goes_by_content_and_options():
 @pytest.mark.parametrize("damage", [
     lambda raw: raw[:-96], lambda raw: raw[:-3], lambda raw: raw[:9000], lambda raw: b"",
     lambda raw: raw[:-96] + b"q" + raw[-95:], lambda raw: raw[:-512] + bytes(512),
-    lambda raw: raw + b"more", lambda raw: tree("in")["064-E.wav"],
-], ids=range(8))
+    lambda raw: raw + b"more",
+], ids=range(7))
 def test_update_replaces_a_damaged_output(damage):
     convert("in")
     fresh = tree("out")

@@ -95,6 +95,20 @@ bool pp_output_move(const OutputFolder *folder, const char *relative, const char
     return ok;
 }
 
+bool pp_output_check_replaceable(const OutputFolder *folder, const char *relative, Error *error)
+{
+    const int parent = pp_open_below(folder->descriptor, pp_path_folder(relative), (Descent){0}, error);
+    if (parent < 0)
+        return false;
+
+    /* Removing a file as if it were a folder always fails, but Linux first checks that it may be removed at all. */
+    bool ok = true;
+    if (unlinkat(parent, pp_path_name(relative), AT_REMOVEDIR) != 0 && errno == EPERM)
+        ok = pp_fail_creating(error, errno, "cannot replace the old file");
+    close(parent);
+    return ok;
+}
+
 bool pp_output_remove(const OutputFolder *folder, const char *relative, Error *error)
 {
     const int parent = pp_open_below(folder->descriptor, pp_path_folder(relative), (Descent){0}, error);

@@ -182,6 +182,28 @@ bool pp_output_move(const OutputFolder *folder, const char *relative, const char
     return ok;
 }
 
+static bool check_can_be_deleted(const char *path, Error *error)
+{
+    const HANDLE handle = open_to_move(path);
+    if (handle == INVALID_HANDLE_VALUE)
+        return pp_fail_creating(error, last_error(), "cannot replace the old file");
+    CloseHandle(handle);
+
+    if (pp_attributes(path) & FILE_ATTRIBUTE_READONLY)
+        return pp_fail_creating(error, ERROR_FILE_READ_ONLY, "cannot replace the old file");
+    return true;
+}
+
+bool pp_output_check_replaceable(const OutputFolder *folder, const char *relative, Error *error)
+{
+    Buffer path = {0};
+    bool ok = locate(folder, relative, false, &path, error);
+    if (ok)
+        ok = check_can_be_deleted(buffer_text(&path), error);
+    pp_buffer_free(&path);
+    return ok;
+}
+
 static bool delete_patiently(const char *path, Error *error)
 {
     Patience patience = {0};

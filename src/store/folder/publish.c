@@ -74,6 +74,11 @@ bool pp_folder_admit(Store *store, Delivery *delivery, Workspace *workspace, Err
     }
     if (!check_owner(folder, delivery, workspace, error))
         return false;
+
+    /* Found out later, this would leave a scale group half written. */
+    const bool replaces_sample = delivery->kind == PIPEPREP_KIND_SAMPLE && delivery->owner != OWNER_NONE;
+    if (replaces_sample && folder->is_open && !pp_output_check_replaceable(&folder->output, delivery->relative, error))
+        return false;
     if (!folder->residents.dependants.count)
         return true;
 
