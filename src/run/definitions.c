@@ -105,26 +105,16 @@ static bool write_text(void *text, Sink sink, Error *error)
     return sink_write(sink, buffer_bytes(text), error);
 }
 
-/* Their order differs between the record and a draft, so this is a sum. */
-static uint64_t sum_of_needs(const RecordEntry *entry)
-{
-    uint64_t sum = 0;
-    for (size_t i = 0; i < entry->need_count; i++)
-        sum += pp_content_hash(bytes_of(entry->needs[i].path)) ^ entry->needs[i].fit;
-    return sum;
-}
-
 static bool admit(Writer *writer, Draft *draft, Delivery *delivery, Error *error)
 {
     Store *store = writer->store;
     const RecordEntry *entry = &draft->entry;
-    const RecordEntry *earlier = pp_record_find(&store->record, entry->path);
     *delivery = (Delivery){.relative = entry->path,
                            .kind = PIPEPREP_KIND_DEFINITION,
                            .hash = entry->hash,
-                           .keeps_its_gains = earlier && sum_of_needs(earlier) == sum_of_needs(entry),
+                           .keeps_its_gains = pp_record_has_same_needs(&store->record, entry),
                            .warnings = &result_at(writer, draft->file)->warnings};
-    if (earlier)
+    if (pp_record_find(&store->record, entry->path))
         writer->record_has_leftovers = true;
 
     bool is_in_place;

@@ -1,5 +1,6 @@
 #include "store/record.h"
 
+#include "base/path.h"
 #include "base/text.h"
 #include "dsp/kernels.h"
 
@@ -86,6 +87,29 @@ bool pp_record_vouches(const Record *record, const char *path, uint64_t hash)
             return true;
     }
     return false;
+}
+
+/* Their order differs between the record and a draft, so this is a sum. */
+static uint64_t sum_of_needs(const RecordEntry *entry)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < entry->need_count; i++) {
+        const Need *need = &entry->needs[i];
+        const Bytes stem = {(const uint8_t *)need->path, (size_t)(pp_path_extension(need->path) - need->path)};
+        sum += pp_kernels_baseline.hash(stem, need->fit);
+    }
+    return sum;
+}
+
+bool pp_record_has_same_needs(const Record *record, const RecordEntry *entry)
+{
+    const uint64_t sum = sum_of_needs(entry);
+    for (size_t at = first_slot(record, entry->path); at != NOT_FOUND; at = record->slots.items[at].next) {
+        const RecordSlot *slot = &record->slots.items[at];
+        if (!slot->is_dropped && sum_of_needs(&slot->entry) != sum)
+            return false;
+    }
+    return pp_record_find(record, entry->path) != NULL;
 }
 
 bool pp_record_dependants(const Record *record, const char *sample, size_t *first, Error *error)

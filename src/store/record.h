@@ -68,6 +68,9 @@ const RecordEntry *pp_record_find(const Record *record, const char *path);
 /* Whether pipeprep wrote a file with this content there. */
 bool pp_record_vouches(const Record *record, const char *path, uint64_t hash);
 
+/* Whether there is an entry for this one's path, and each needs the same of its samples, in whatever format. */
+bool pp_record_has_same_needs(const Record *record, const RecordEntry *entry);
+
 /* The first definition that names a sample, in any letter case or Unicode composition, or NOT_FOUND. Follow `next`
  * for the others, and pass over those whose slot is dropped. False when out of memory. */
 bool pp_record_dependants(const Record *record, const char *sample, size_t *first, Error *error);

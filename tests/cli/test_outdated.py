@@ -2,12 +2,13 @@
 
 import os
 import re
+import subprocess
 
 import pytest
 
 import wavefiles as w
 from organs import pipes, rank
-from program import convert, pipeprep, put, tree
+from program import PROGRAM, RECORD, convert, pipeprep, posix_only, put, tree
 
 RENAMED = "t.organ: warning: samples that it names have changed scale, so it is renamed"
 
@@ -96,6 +97,37 @@ def test_a_definition_above_the_output_folder_keeps_its_samples_as_they_are():
     assert tree("out") == before
 
 
+@pytest.mark.parametrize("definition, sample, has_record", [("t.sfz", "p/q/r/s/a", False),
+                                                            ("programs/t.sfz", "../samples/a", True)])
+def test_a_definition_far_above_the_output_folder_or_beside_it(definition, sample, has_record):
+    name = os.path.normpath(os.path.join(os.path.dirname(definition), sample))
+    pipes(**{name: 0.1})
+    put(f"in/{definition}", f"<region>sample={sample}.wav")
+    convert("in")
+    if not has_record:
+        os.remove(f"out/{RECORD}")
+    before = tree("out")
+
+    pipes(**{name: 0.2})
+    folder = os.path.dirname(name)
+    assert f"../{definition}, above the output" in convert(f"in/{folder}", "-u", to=f"out/{folder}", status=1).stderr
+    assert tree("out") == before
+
+
+@pytest.mark.parametrize("depth, has_record", [(3, False), (5, True)])
+def test_a_definition_deep_in_another_output_folder_within(depth, has_record):
+    pipes(**{"samples/a": 0.1})
+    definition = "in/" + "deep/" * depth + "t.sfz"
+    put(definition, f"<region>sample={'../' * depth}samples/a.wav")
+    convert("in", to="out/in")
+    if not has_record:
+        os.remove(f"out/in/{RECORD}")
+
+    pipes(**{"samples/a": 0.2})
+    assert "renamed to t.sfz.1.kept" in convert("in/samples", "--base", ".", "-u").stderr
+    assert definition not in tree("out")
+
+
 def test_a_definition_that_someone_voiced_is_kept_when_its_sample_changes(converted_organ):
     voiced = tree("out")["definitions/t.organ"] + b"; by ear\n"
     put("out/definitions/mine.organ", voiced)
@@ -122,3 +154,28 @@ def test_settings_saved_in_the_output_last_until_a_scale_changes():
     pipes(a=0.2)
     assert "the .cmb file" in convert("in", "-u").stderr
     assert "t.cmb" not in tree("out") and tree("out")["t.cmb.1.kept"] == b"mine"
+
+
+@posix_only
+@pytest.mark.parametrize("level", [0.2, 0.3, 0.4, 0.5])
+def test_saved_settings_do_not_outlast_a_run_that_stopped_at_the_definition(level):
+    pipes(a=0.1)
+    convert(put("in/t.organ", rank(["a"]) + "; a long comment\n" * 4000))
+    put("out/t.cmb", "mine")
+    pipes(a=level)
+    stopped = subprocess.run(["sh", "-c", 'ulimit -f 32; "$0" convert -uq -o out in', PROGRAM], capture_output=True)
+    assert stopped.returncode == 1 and "t.organ" not in tree("out")
+
+    convert("in", "-u")
+    assert "t.cmb" not in tree("out") and tree("out")["t.cmb.1.kept"] == b"mine"
+
+
+def test_another_format_keeps_saved_settings_and_tells_of_the_old_samples():
+    pipes(a=0.1, b=0.2)
+    convert(put("in/t.organ", rank(["a"], ["b"])))
+    put("out/t.cmb", "mine")
+    said = convert("in", "-u", "--format", "wavpack").stderr
+    assert "2 samples in the earlier format, such as a.wav" in said and tree("out")["t.cmb"] == b"mine"
+
+    os.remove("out/a.wav"), os.remove("out/b.wav")
+    assert "warning" not in convert("in", "-u", "--format", "wavpack").stderr

@@ -1,5 +1,6 @@
 #include "store/folder/folder.h"
 
+#include "base/path.h"
 #include "store/contents.h"
 #include "store/folder/clashes.h"
 #include "store/folder/outdated.h"
@@ -124,6 +125,50 @@ static bool forget_if_gone(Folder *folder, const char *relative, Error *error)
     return true;
 }
 
+/* Sets `twin` to the same sample in the other format, if an earlier run wrote that and this one did not. */
+static bool find_twin(Folder *folder, const RecordEntry *sample, const RecordEntry **twin, Error *error)
+{
+    const Store *store = folder->store;
+    const int stem = (int)(pp_path_extension(sample->path) - sample->path);
+    const char *extension = pp_path_has_extension(sample->path, ".wv") ? ".wav" : ".wv";
+    const char *path = pp_arena_format(&folder->arena, "%.*s%s", stem, sample->path, extension);
+    if (!path)
+        return FAIL_MEMORY(error);
+
+    const RecordEntry *entry = pp_record_find(&store->record, path);
+    const bool is_left_over = entry && entry->is_sample && !pp_record_find(&store->written, path);
+    *twin = is_left_over ? entry : NULL;
+    return true;
+}
+
+/* They are not removed, because a definition that we cannot see may name them. */
+static bool tell_of_other_format(Folder *folder, Error *error)
+{
+    Store *store = folder->store;
+    const char *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < store->written.slots.count; i++) {
+        const RecordEntry *entry = &store->written.slots.items[i].entry;
+        const RecordEntry *twin = NULL;
+        if (entry->is_sample && !find_twin(folder, entry, &twin, error))
+            return false;
+        if (!twin)
+            continue;
+
+        count++;
+        if (!first || strcmp(twin->path, first) < 0)
+            first = twin->path;
+    }
+    if (!count)
+        return true;
+
+    const char *text = pp_arena_format(&folder->arena,
+                                       "it still holds %zu sample%s in the earlier format, such as %s; delete those "
+                                       "to save the space",
+                                       count, count == 1 ? "" : "s", first);
+    return text ? pp_store_notify(store, "", text, error) : FAIL_MEMORY(error);
+}
+
 static bool record_the_run(Folder *folder, Error *error)
 {
     Store *store = folder->store;
@@ -135,6 +180,7 @@ static bool record_the_run(Folder *folder, Error *error)
     bool ok = true;
     for (size_t i = 0; ok && i < store->record.slots.count; i++)
         ok = forget_if_gone(folder, store->record.slots.items[i].entry.path, error);
+    ok = ok && tell_of_other_format(folder, error);
     ok = ok && pp_store_record_notes(store, error);
     ok = ok && pp_save_record(folder, error);
     pp_end_turn_alone(folder);

@@ -5,11 +5,14 @@
 #include "plan/build.h"
 #include "store/contents.h"
 
-enum { FOLDERS_ABOVE = 2 };
+/* The output folder may be a whole home folder, so the search goes only so far off the paths to the outputs. One step
+ * finds a definition in a folder beside its samples'. A run that may replace samples looks further. */
+enum { STEPS_OFF = 1, STEPS_OFF_TO_REPLACE = 3, LARGEST_RECORD = 1 << 28 };
 
 typedef struct {
     Folder *folder;
     Buffer top;        /* the output folder, as an absolute path */
+    Map seen;          /* every definition that has been considered */
     Strings found;     /* absolute paths */
     Strings relatives; /* the same files, from the output folder */
     Map outputs;       /* the plan's, by their paths below the output folder */
@@ -35,6 +38,11 @@ static bool is_source(const Plan *plan, FileId id)
 static bool consider_definition(Search *search, const char *path, const char *relative, Error *error)
 {
     Store *store = search->folder->store;
+    if (pp_map_get(&search->seen, bytes_of(path)) != NOT_FOUND)
+        return true;
+    if (!pp_map_put(&search->seen, bytes_of(path), 0))
+        return FAIL_MEMORY(error);
+
     const FileInfo info = pp_file_info(path);
     if (info.kind != FILE_REGULAR || is_source(store->plan, info.id))
         return true;
@@ -50,18 +58,73 @@ static bool consider_definition(Search *search, const char *path, const char *re
     return true;
 }
 
-/* The output folder may be a whole home folder, so the search goes only one step off the paths to the outputs. That
- * finds a definition above its samples, or in a folder beside theirs. */
-static bool search_folder(Search *search, const char *folder, const char *relative, Error *error)
+static bool needs_anything_of_ours(Search *search, const char *folder, const RecordEntry *entry)
 {
+    for (size_t i = 0; i < entry->need_count; i++) {
+        const char *sample = joined(search, folder, entry->needs[i].path);
+        if (!sample || pp_path_below(sample, buffer_bytes(&search->top)))
+            return true;
+    }
+    return false;
+}
+
+static bool consider_entry(Search *search, const char *folder, const char *relative, const RecordEntry *entry,
+                           Error *error)
+{
+    if (!is_instrument(entry->path) || !needs_anything_of_ours(search, folder, entry))
+        return true;
+
+    const char *path = joined(search, folder, entry->path);
+    const char *route = joined(search, relative, entry->path);
+    if (!path || !route)
+        return FAIL_MEMORY(error);
+
+    const char *within = pp_path_below(path, buffer_bytes(&search->top));
+    return consider_definition(search, path, within ? within : route, error);
+}
+
+/* One output folder may lie in another. Its record tells where its definitions are, however far from their samples. */
+static bool search_record(Search *search, const char *folder, const char *relative, Error *error)
+{
+    const char *path = joined(search, folder, RECORD_NAME);
+    if (!path)
+        return FAIL_MEMORY(error);
+
+    Buffer text = {0};
+    Record record = {0};
+    bool ok = pp_tree_read_all(&search->folder->store->tree, path, LARGEST_RECORD, &text, error);
+    ok = ok ? pp_record_parse(&record, buffer_bytes(&text), error) : !is_fatal(error);
+    for (size_t i = 0; ok && i < record.slots.count; i++)
+        ok = consider_entry(search, folder, relative, &record.slots.items[i].entry, error);
+
+    pp_record_free(&record);
+    pp_buffer_free(&text);
+    return ok;
+}
+
+static unsigned steps_left_in(const Search *search, const char *relative, unsigned steps)
+{
+    const pipeprep_batch_options *options = search->folder->store->plan->options;
     const bool leads_to_outputs = pp_map_get(&search->folder->subfolders.by_relative, bytes_of(relative)) != NOT_FOUND;
+    if (!leads_to_outputs)
+        return steps;
+    return options->update || options->force ? STEPS_OFF_TO_REPLACE : STEPS_OFF;
+}
+
+/* `steps` is how many levels of folders below this one to search, unless it leads to outputs. */
+static bool search_folder(Search *search, const char *folder, const char *relative, unsigned steps, Error *error)
+{
+    if (!search_record(search, folder, relative, error))
+        return false;
+
+    const unsigned steps_left = steps_left_in(search, relative, steps);
     Strings names = {0};
     bool ok = pp_list_folder(folder, &search->arena, &names, error) || !is_fatal(error);
 
     for (size_t i = 0; ok && i < names.count; i++) {
         const char *name = names.items[i];
         const bool is_definition = is_instrument(name);
-        const bool may_be_folder = leads_to_outputs && !pp_path_has_extension(name, SAMPLE_EXTENSIONS);
+        const bool may_be_folder = steps_left > 0 && !pp_path_has_extension(name, SAMPLE_EXTENSIONS);
         if (name[0] == '.' || !(is_definition || may_be_folder))
             continue;
 
@@ -74,7 +137,7 @@ static bool search_folder(Search *search, const char *folder, const char *relati
         else if (is_definition)
             ok = consider_definition(search, path, below, error);
         else if (pp_file_info(path).kind == FILE_FOLDER && !pp_is_symlink(path))
-            ok = search_folder(search, path, below, error);
+            ok = search_folder(search, path, below, steps_left - 1, error);
     }
     free(names.items);
     return ok;
@@ -84,12 +147,12 @@ static bool search_above(Search *search, Error *error)
 {
     const char *folder = buffer_text(&search->top);
     const char *relative = "";
-    for (unsigned level = 0; level < FOLDERS_ABOVE && *pp_path_name(folder); level++) {
+    while (*pp_path_name(folder) && pp_path_folder(folder).size < strlen(folder)) {
         folder = pp_arena_copy(&search->arena, pp_path_folder(folder));
         relative = joined(search, relative, "..");
         if (!folder || !relative)
             return FAIL_MEMORY(error);
-        if (!search_folder(search, folder, relative, error))
+        if (!search_folder(search, folder, relative, 0, error))
             return false;
     }
     return true;
@@ -183,7 +246,7 @@ static bool search_and_read(Search *search, Error *error)
     const Store *store = search->folder->store;
     if (!pp_real_path(store->path, &search->top))
         return buffer_ok(&search->top, error);
-    if (!search_folder(search, buffer_text(&search->top), "", error))
+    if (!search_folder(search, buffer_text(&search->top), "", 0, error))
         return false;
     if (!search_above(search, error))
         return false;
@@ -198,6 +261,7 @@ bool pp_find_residents(Folder *folder, Error *error)
     pp_buffer_free(&search.top);
     free(search.found.items);
     free(search.relatives.items);
+    pp_map_free(&search.seen);
     pp_map_free(&search.outputs);
     pp_arena_free(&search.arena);
     return ok;
