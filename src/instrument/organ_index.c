@@ -135,9 +135,13 @@ static bool append_path(Buffer *out, const char *path, Error *error)
     return true;
 }
 
+/* Whether append_label() would write only spaces. */
 static bool is_blank(const char *text)
 {
-    return !text || pp_trim(bytes_of(text)).size == 0;
+    for (const char *at = text; at && *at; at++)
+        if ((uint8_t)*at > ' ')
+            return false;
+    return true;
 }
 
 /* GrandOrgue needs a name for each package and organ, and takes an empty value for an absent one. */
@@ -158,6 +162,9 @@ bool pp_organ_index_write(const OrganIndex *index, Buffer *out, Error *error)
 
     for (size_t i = 0; i < index->dependencies.count; i++) {
         const Dependency *dependency = &index->dependencies.items[i];
+        if (is_blank(dependency->id))
+            return FAIL_FORMAT(error, "a package that it depends on has no PackageID");
+
         pp_append_format(out, "\r\n[Dependency%03zu]\r\n", i + 1);
         append_label(out, "PackageID", dependency->id);
         append_label(out, "Title", name_or(dependency->title, dependency->id));

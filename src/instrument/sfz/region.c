@@ -73,11 +73,11 @@ static bool add_position(const Region *region, const Opcode *opcode, SiteKind ki
         return false;
     *frames = trunc(fmax(-(double)NO_FRAME, fmin(*frames, NO_FRAME)));
 
-    const char *name = pp_arena_copy(&region->sfz->arena, opcode->last->name);
+    const char *name = pp_arena_copy(&region->sfz->arena, opcode->value->name);
     if (!name)
         return FAIL_MEMORY(error);
 
-    Site site = region_site(region, opcode->last, name, owner);
+    Site site = region_site(region, opcode->value, name, owner);
     site.kind = kind;
     site.number = *frames;
     return pp_add_site(region->sfz, site, error);

@@ -186,9 +186,13 @@ TEST(an_inherited_position_moves_for_each_sample)
 
 TEST(audio_that_stays_keeps_an_inherited_position)
 {
+    const Replacement first[MOST_FILES] = {{.map = &halving}};
+    parse("t.sfz", "<group>offset=10<region> sample=a<region> sample=b offset=");
+    assert_string_equal(rewritten(unscaled, first),
+                        "<group>offset=10<region> offset=5 sample=a<region> sample=b offset=");
+
     parse("t.sfz", "<group>offset=10<region> sample=a<region> sample=e<sample>name=e");
-    const Replacement replacements[MOST_FILES] = {{.map = &halving}};
-    assert_string_equal(rewritten(unscaled, replacements),
+    assert_string_equal(rewritten(unscaled, first),
                         "<group>offset=10<region> offset=5 sample=a<region> sample=e<sample>name=e");
 }
 
