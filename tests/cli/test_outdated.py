@@ -136,6 +136,22 @@ def test_a_definition_that_someone_voiced_is_kept_when_its_sample_changes(conver
     assert tree("out")["definitions/mine.organ.1.kept"] == voiced and "definitions/mine.organ" not in tree("out")
 
 
+@pytest.mark.parametrize("spoil", [os.remove, lambda path: os.truncate(path, 3000)], ids=["deleted", "cut short"])
+def test_a_voiced_definition_stays_when_its_sample_comes_back_as_it_was(converted_organ, spoil):
+    put("out/definitions/mine.organ", tree("out")["definitions/t.organ"] + b"; by ear\n")
+    spoil("out/rank/a.wav")
+    convert("in", "-u")
+    assert "definitions/mine.organ" in tree("out")
+
+
+def test_a_voiced_definition_goes_when_its_sample_comes_back_at_another_scale(converted_organ):
+    put("out/definitions/mine.organ", tree("out")["definitions/t.organ"] + b"; by ear\n")
+    os.remove("out/rank/a.wav"), os.remove("out/rank/off.wav")
+    convert(put("other.wav", w.sample(w.pipe())))
+    pipes(**{"rank/a": 0.2})
+    assert "mine.organ.1.kept" in convert("in", "-u").stderr and "definitions/mine.organ" not in tree("out")
+
+
 @pytest.mark.parametrize("obstacle", ["t.organ", "t.cmb"])
 def test_an_existing_definition_holds_its_samples_back(obstacle):
     pipes(a=0.1)

@@ -163,6 +163,30 @@ static bool is_output(const Search *search, const char *relative)
     return pp_map_get(&search->outputs, bytes_of(relative)) != NOT_FOUND;
 }
 
+/* For a sample that is missing or damaged. A recorded definition that is still in use tells what it was. */
+static bool recall_fit(Store *store, Need *need, Error *error)
+{
+    const Record *record = &store->record;
+    size_t at;
+    if (!pp_record_dependants(record, need->path, &at, error))
+        return false;
+
+    for (; at != NOT_FOUND; at = record->dependants.items[at].next) {
+        const Dependant *dependant = &record->dependants.items[at];
+        const RecordEntry *definition = &record->slots.items[dependant->entry].entry;
+        if (strcmp(dependant->need.path, need->path) != 0)
+            continue;
+
+        bool is_in_use;
+        if (!pp_contents_match(store, definition->path, definition->hash, &is_in_use, error))
+            return false;
+        need->fit = is_in_use ? dependant->need.fit : FIT_UNKNOWN;
+        if (is_in_use)
+            return true;
+    }
+    return true;
+}
+
 /* What the definition needs is what is there now. If a sample is missing, the definition may have been written by hand
  * for the one to come. Not so if the sample was there before, or if this run is going to replace the definition. */
 static bool find_need(Search *search, const char *definition, Need *need, Error *error)
@@ -170,11 +194,12 @@ static bool find_need(Search *search, const char *definition, Need *need, Error 
     Store *store = search->folder->store;
     if (!pp_contents_fit(store, need->path, &need->fit, error))
         return false;
+    if (need->fit != FIT_OF_NOTHING && need->fit != FIT_UNKNOWN)
+        return true;
 
-    const bool was_there = pp_record_find(&store->record, need->path) != NULL;
-    if (need->fit == FIT_OF_NOTHING && (was_there || is_output(search, definition)))
+    if (pp_record_find(&store->record, need->path) || is_output(search, definition))
         need->fit = FIT_UNKNOWN;
-    return true;
+    return recall_fit(store, need, error);
 }
 
 static bool add_resident(Search *search, const Plan *theirs, const Instrument *instrument, const char *relative,
