@@ -79,9 +79,15 @@ def add_notes():
         package.writestr("notes.txt", "voiced by ear")
 
 
-@pytest.mark.parametrize("edit", [add_notes, lambda: os.truncate(PACKAGE, 3000),
+def add_comment():
+    with zipfile.ZipFile(PACKAGE, "a") as package:
+        package.comment = b"voiced by ear"
+
+
+@pytest.mark.parametrize("edit", [add_notes, add_comment, lambda: os.truncate(PACKAGE, 3000),
+                                  lambda: put(PACKAGE, Path(PACKAGE).read_bytes() + b"more"),
                                   lambda: put(PACKAGE, Path(PACKAGE).read_bytes().replace(b"about", b"ABOUT"))],
-                         ids=["added to", "cut short", "altered"])
+                         ids=["added to", "commented", "cut short", "longer", "altered"])
 def test_an_edited_package_is_kept(edit):
     pack()
     edit()

@@ -10,6 +10,9 @@
 /* In a ZIP, the first entry's name follows its header. */
 enum { FIRST_NAME_AT = 30 };
 
+/* The last part of a ZIP, unless a comment follows it. */
+enum { END_RECORD_SIZE = 22 };
+
 static Owner owner_by_first_entry(const char *path)
 {
     InputFile file;
@@ -101,9 +104,26 @@ static bool check_entries(Store *store, const Map *proven, bool *are_intact, Err
     return ok;
 }
 
+static bool has_nothing_after_its_end(const char *path)
+{
+    InputFile file;
+    Error ignored;
+    if (!pp_input_open(&file, path, &ignored))
+        return false;
+
+    uint8_t end[END_RECORD_SIZE];
+    const uint64_t size = file.info.size;
+    const bool was_read = size >= sizeof end && pp_input_read(&file, size - sizeof end, end, sizeof end, &ignored);
+    pp_input_close(&file);
+    return was_read && bytes_have((Bytes){end, sizeof end}, 0, "PK\5\6");
+}
+
 bool pp_prove_unedited(Store *store, const Map *proven, bool *is_unedited, Error *error)
 {
     *is_unedited = false;
+    if (!has_nothing_after_its_end(store->path))
+        return true;
+
     pp_record_free(&store->record);
     if (!pp_contents_record(store, &store->record, error))
         return !is_fatal(error);
