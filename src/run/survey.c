@@ -1,5 +1,6 @@
 #include "run/survey.h"
 
+#include "base/path.h"
 #include "sample/scale.h"
 #include "sample/stored.h"
 #include "store/contents.h"
@@ -83,9 +84,25 @@ static ScaleGroup add_up_levels(const Surveys *surveys, const Group *group)
     return levels;
 }
 
+/* A rank is one group even if separate runs write its files, so it is named after its folder. */
+static uint64_t name_of_folder_group(const Surveys *surveys, const Group *group)
+{
+    const size_t *members = members_of(surveys, group);
+    uint64_t name = 0;
+    for (size_t i = 0; i < group->count; i++) {
+        const File *file = result_at(surveys, members[i])->file;
+        if (file->has_output)
+            name = MAX(name, pp_content_hash(pp_path_folder(file->relative)));
+    }
+    return name;
+}
+
 /* A name for the record that does not depend on the order of the inputs. */
 static uint64_t name_of_group(const Surveys *surveys, const Group *group)
 {
+    if (surveys->run->options.scale_by_folder)
+        return name_of_folder_group(surveys, group);
+
     const size_t *members = members_of(surveys, group);
     uint64_t name = 0;
     for (size_t i = 0; group->count > 1 && i < group->count; i++) {

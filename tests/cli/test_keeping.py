@@ -281,6 +281,17 @@ def test_verify_notices_two_scales_in_a_group(has_definition):
         assert stale == ({"out/b.wav", "out/t.organ"} if has_definition else {"out/b.wav"})
 
 
+def test_verify_notices_a_rank_that_was_converted_in_parts():
+    os.remove("in/t.organ")
+    for name in "a.wav", "b.wav", "release/a.wav":
+        convert(f"in/{name}", "--base", "in", "--scale-by", "folder")
+    rows = records(pipeprep("verify", "--json", "out", status=1).stdout)
+    assert [row["output"] for row in rows if row["status"] == "stale"] == ["out/b.wav"]
+
+    convert("in", "-u", "--scale-by", "folder")
+    pipeprep("verify", "out")
+
+
 # The folder itself.
 
 def test_a_subfolder_may_be_another_mount():
