@@ -41,5 +41,5 @@ void pp_warn_in(Warnings *warnings, Place place, const char *format, ...)
     if (note.status == PIPEPREP_ERROR_MEMORY)
         warnings->failed = true;
     else
-        pp_warn(warnings, "%s", note.message);
+        pp_warn_alike(warnings, format, "%s", note.message);
 }

@@ -65,11 +65,13 @@ TEST(a_value_runs_until_something_else_begins)
 
 TEST(a_line_that_is_no_opcode_is_skipped_whole)
 {
-    assert_float_equal(volume_of("My organ <region>sample=x\n<region>sample=a\n/ by ear volume=1\n<group volume=2\n"
-                                 "#pragma volume=3\nvolume =4\n#include x\n/* volume=5"),
-                       0, 0);
+    assert_float_equal(volume_of("My organ <region>sample=x\n<region>sample=a\n/ by ear volume=1\n<group volume=2"), 0,
+                       0);
     assert_int_equal(parsed.references.count, 1);
-    assert_int_equal(parsed.warnings.lines.count, 7);
+    assert_int_equal(parsed.warnings.lines.count, 3);
+
+    assert_float_equal(volume_of("<region>sample=a\n#pragma volume=3\nvolume =4\n#include x\n/* volume=5"), 0, 0);
+    assert_int_equal(parsed.warnings.lines.count, 4);
 }
 
 TEST(each_control_resets_the_default_path)
