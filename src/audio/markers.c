@@ -125,3 +125,18 @@ bool pp_markers_attach(Source *source, const Markers *markers, Error *error)
         return true;
     return attach_cues(source, markers, error);
 }
+
+bool pp_lacks_markers(const Chunk *chunk, bool big_endian)
+{
+    if (!chunk_is(chunk, "smpl,cue "))
+        return false;
+
+    const bool has_loops = chunk_is(chunk, "smpl");
+    const size_t header = has_loops ? SMPL_HEADER : CUE_HEADER;
+    if (chunk->body.size < header)
+        return true;
+
+    const uint8_t *field = chunk->body.data + (has_loops ? SMPL_LOOP_COUNT_AT : CUE_COUNT_AT);
+    const uint32_t count = big_endian ? be32(field) : le32(field);
+    return count > (chunk->body.size - header) / ROW_SIZE;
+}

@@ -27,6 +27,9 @@ typedef struct {
 bool pp_markers_read(const Source *source, Markers *markers, Error *error);
 void pp_markers_free(Markers *markers);
 
+/* Whether this is a chunk of loops or cues that is too short for as many as it counts. */
+bool pp_lacks_markers(const Chunk *chunk, bool big_endian);
+
 /* Gives a source whose container has markers of another kind a smpl and a cue chunk, where it needs them.
  * Cue number i has the id i + 1. */
 bool pp_markers_attach(Source *source, const Markers *markers, Error *error);

@@ -2,6 +2,7 @@
 
 #include "audio/decode.h"
 #include "audio/markers.h"
+#include "audio/read/common/other_files.h"
 
 /* The marks of Serum, Surge and u-he. */
 #define WAVETABLE_IDS "clm ,srge,uhWT"
@@ -57,5 +58,26 @@ bool pp_find_wavetable_mark(ReadPart *read, void *file, uint64_t size, bool *is_
         const uint64_t body_size = le32(header + ID_SIZE);
         at += CHUNK_HEADER + body_size + body_size % 2;
     }
+    return true;
+}
+
+bool pp_find_lossy_mark(ReadPart *read, void *file, uint64_t size, bool *is_lossy, Error *error)
+{
+    *is_lossy = false;
+    uint8_t start[RIFF_HEADER];
+    const Bytes start_bytes = {start, sizeof start};
+    if (size < sizeof start)
+        return true;
+    if (!read(file, 0, start, sizeof start, error))
+        return false;
+
+    /* A FLAC or a WAV may have an ID3 tag in front too. */
+    const size_t tag_size = pp_id3_size(start_bytes);
+    if (tag_size > size - sizeof start)
+        return true;
+    if (tag_size > 0 && !read(file, tag_size, start, sizeof start, error))
+        return false;
+
+    *is_lossy = pp_starts_ogg_or_mp3(start_bytes);
     return true;
 }

@@ -14,4 +14,7 @@ bool pp_root_key_moves(Bytes file, int *key);
  * Only the headers of the first few chunks are read. It fails only if `read` does. */
 bool pp_find_wavetable_mark(ReadPart *read, void *file, uint64_t size, bool *is_wavetable, Error *error);
 
+/* Whether the file starts as an Ogg or an MP3 does. It fails only if `read` does. */
+bool pp_find_lossy_mark(ReadPart *read, void *file, uint64_t size, bool *is_lossy, Error *error);
+
 #endif

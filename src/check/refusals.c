@@ -6,7 +6,6 @@
 #include "audio/wave_format.h"
 
 enum { MOST_CHANNELS = 2 };
-enum { SMPL_HEADER_SIZE = 36, CUE_HEADER_SIZE = 4, MARKER_SIZE = 24 };
 
 /* Every function below that returns a text returns what GrandOrgue refuses, or NULL if it refuses nothing. */
 
@@ -27,22 +26,13 @@ static const char *refused_format(Bytes format)
     return bits <= 24 ? NULL : "integer samples of more than 24 bits";
 }
 
-static bool holds_its_markers(Bytes body, size_t header_size, size_t count_at)
-{
-    if (body.size < header_size)
-        return false;
-    return le32(body.data + count_at) <= (body.size - header_size) / MARKER_SIZE;
-}
-
 static const char *refused_chunk(const Chunk *chunk)
 {
     if (chunk_is(chunk, "fmt "))
         return refused_format(chunk->body);
-    if (chunk_is(chunk, "smpl") && !holds_its_markers(chunk->body, SMPL_HEADER_SIZE, SMPL_LOOP_COUNT_AT))
-        return "a loop chunk (smpl) that is cut short";
-    if (chunk_is(chunk, "cue ") && !holds_its_markers(chunk->body, CUE_HEADER_SIZE, 0))
-        return "a cue chunk that is cut short";
-    return NULL;
+    if (!pp_lacks_markers(chunk, false))
+        return NULL;
+    return chunk_is(chunk, "smpl") ? "a loop chunk (smpl) that is cut short" : "a cue chunk that is cut short";
 }
 
 /* `riff` ends where its header says. In a WavPack's wrapper, the data chunk has only its header. */

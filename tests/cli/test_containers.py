@@ -132,6 +132,7 @@ ODD_AIFFS = {
     "the same, markers after": (aiff(COMMON, short(SOUND, 8), MARKS), "8 bytes short"),
     "the same, format after": (aiff(short(SOUND, 8), COMMON, MARKS), "8 bytes short"),
     "size in frames": (aiff(COMMON, short(SOUND, 2 * len(AUDIO) + 8), MARKS), "short"),
+    "no count of frames": (aiff(w.aiff_common(0, 24), MARKS, SOUND), "counts no frames"),
     "text after the audio": (aiff(COMMON, MARKS, SOUND, b"Made with a tracker, long ago."), "stray"),
     "frames before the markers": (aiff(COMMON, SOUND, w.integers(AUDIO[:44], 24, ">"), MARKS), "stray"),
     "zeros after the audio": (aiff(COMMON, MARKS, SOUND, bytes(600_000)), "stray"),
@@ -160,6 +161,13 @@ def test_aiff_c_in_either_byte_order(code, bits, order):
     sound = big(b"SSND", bytes(8) + w.integers(audio, bits, order))
     convert(put("a.aifc", aiff(w.aiff_common(len(audio), bits, code + b"\0\0"), sound, kind=b"AIFC")))
     assert_holds(audio)
+
+
+@pytest.mark.parametrize("kind, code, order", [(b"AIFF", b"sowt\0\0", "<"), (b"AIFC", b"", ">"), (b"AIFF", bytes(6), ">")])
+def test_the_format_chunk_decides_the_byte_order_whatever_the_aiff_calls_itself(kind, code, order):
+    sound = big(b"SSND", bytes(8) + w.integers(AUDIO, 24, order))
+    convert(put("a.aif", aiff(w.aiff_common(len(AUDIO), 24, code), sound, kind=kind)))
+    assert_holds(AUDIO)
 
 
 @pytest.mark.parametrize("packer", [["wavpack", "-q"], ["flac", "--totally-silent", "--keep-foreign-metadata"]])

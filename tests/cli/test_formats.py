@@ -55,6 +55,8 @@ TWINS = {
     "frames before the markers": (w.wave(FORMAT, DATA, LEFT_OVER, MARKS), "132 stray bytes"),
     "text after the audio": (w.wave(FORMAT, MARKS, DATA, b"Made with a tracker, long ago."), "stray"),
     "text that starts like a chunk": (w.wave(FORMAT, MARKS, DATA, b"instrument: Fl\xfbte\r\n" * 400), "stray"),
+    "frames after whole markers": (w.wave(FORMAT, DATA, MARKS, LEFT_OVER), "132 stray bytes"),
+    "a tag that overruns the file": (w.wave(FORMAT, DATA, MARKS, b"LIST\xf4\1\0\0INFO\x81\2"), "14 stray bytes"),
     "text after the markers": (w.wave(FORMAT, DATA, MARKS, b"Public domain\0\0\0"), "stray"),
     "ID3v1": (CLEAN + b"TAGPrincipal 8".ljust(128), "stray"),
     "ID3v2 in front": (b"ID3\3\0\0\0\0\0\4abcd" + CLEAN, "ID3"),

@@ -35,6 +35,9 @@ static void try_the_quick_looks(Bytes input)
     pp_root_key_moves(input, &key);
     REQUIRE(pp_find_wavetable_mark(pp_read_memory, &input, input.size, &is_wavetable, &error));
 
+    bool is_lossy;
+    REQUIRE(pp_find_lossy_mark(pp_read_memory, &input, input.size, &is_lossy, &error));
+
     Buffer ending = {0};
     pp_read_wav_ending(pp_read_memory, &input, input.size, 100, &ending, &error);
     pp_buffer_free(&ending);

@@ -68,12 +68,18 @@ static bool choose_coding(Source *source, const Chunk *compression, Error *error
     return FAIL_FORMAT(error, "unsupported encoding: AIFF type '%s' with %u bits", compression->id, source->bits);
 }
 
+/* Some writers get the file's type wrong, either way. Players go by the chunk itself. */
+static bool names_compression(Bytes file, Bytes common)
+{
+    if (common.size < COMPRESSION_AT + ID_SIZE)
+        return false;
+    return bytes_have(file, CHUNK_HEADER, "AIFC") || pp_looks_like_id(bytes_from(common, COMPRESSION_AT));
+}
+
 /* Fills in the source's format, with the frames as the header counts them. */
 static bool read_common(Source *source, Bytes file, Bytes common, Error *error)
 {
-    const bool has_compression = bytes_have(file, CHUNK_HEADER, "AIFC");
-    const size_t least_size = has_compression ? COMPRESSION_AT + ID_SIZE : COMPRESSION_AT;
-    if (common.size < least_size)
+    if (common.size < COMPRESSION_AT)
         return FAIL_FORMAT(error, "no whole 'COMM' chunk");
 
     source->pcm.channels = be16(common.data + CHANNELS_AT);
@@ -82,7 +88,7 @@ static bool read_common(Source *source, Bytes file, Bytes common, Error *error)
     source->rate = read_rate(common.data + RATE_AT);
 
     Chunk compression = chunk_named("NONE", common);
-    if (has_compression)
+    if (names_compression(file, common))
         compression = chunk_named(common.data + COMPRESSION_AT, common);
     return choose_coding(source, &compression, error);
 }
@@ -296,7 +302,10 @@ static bool find_audio(const Walk *walk, Error *error)
 
     const size_t frame_size = source->width * source->pcm.channels;
     const size_t held = source->stored.size / frame_size;
-    if (walk->streamed)
+    const bool lacks_count = source->pcm.frames == 0 && held > 1;
+    if (lacks_count && !walk->streamed)
+        pp_warn(source->warnings, "the header counts no frames; taking the %zu in the 'SSND' chunk", held);
+    if (lacks_count || walk->streamed)
         source->pcm.frames = held;
     if (source->pcm.frames > held)
         return FAIL_FORMAT(error, "truncated: the header claims %zu frames, but only %zu follow", source->pcm.frames,
@@ -339,14 +348,15 @@ bool pp_aiff_adopt_wrapper(Source *source, Bytes wrapper, Error *error)
     return read_aiff(source, wrapper, true, error);
 }
 
-/* Follows well-formed chunks as far as COMM. The result runs on to the end of `start`, and is empty without one. */
+/* Follows well-formed chunks as far as COMM. The result is as much of it as `start` holds, or is empty. */
 static Bytes peek_common(Bytes start)
 {
     for (uint64_t at = RIFF_HEADER; at + CHUNK_HEADER <= start.size;) {
-        if (bytes_have(start, (size_t)at, "COMM"))
-            return bytes_from(start, (size_t)at + CHUNK_HEADER);
-
         const uint64_t size = be32(start.data + at + ID_SIZE);
+        const Bytes rest = bytes_from(start, (size_t)at + CHUNK_HEADER);
+        if (bytes_have(start, (size_t)at, "COMM"))
+            return bytes_slice(rest, 0, (size_t)MIN(size, rest.size));
+
         at += CHUNK_HEADER + size + size % 2;
     }
     return (Bytes){0};

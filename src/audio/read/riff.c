@@ -1,5 +1,6 @@
 #include "audio/read/riff.h"
 
+#include "audio/markers.h"
 #include "audio/read/common/other_files.h"
 #include "audio/read/common/stray.h"
 
@@ -259,9 +260,11 @@ static bool is_harmless(const Walk *walk, Bytes stray, uint64_t counted)
         return true;
 
     const Chunk *last = &walk->chunks->items[walk->chunks->count - 1];
-    const bool follows_audio = chunk_is(last, "data");
-    const bool is_little = counted <= MAX(FEW_STRAY_BYTES, last->body.size / STRAY_SHARE_OF_AUDIO);
-    return follows_audio && is_little;
+    if (chunk_is(last, "data"))
+        return counted <= MAX(FEW_STRAY_BYTES, last->body.size / STRAY_SHARE_OF_AUDIO);
+
+    /* A chunk that we know has followed the audio, so the audio's size was right. */
+    return chunk_is(last, FAMILIAR_IDS) && !pp_lacks_markers(last, walk->big_endian);
 }
 
 static bool starts_appendage(const Walk *walk, size_t at)
@@ -305,6 +308,12 @@ static bool starts_chunk(const Walk *walk, size_t at)
     /* After the audio, four letters may as well be stray text or frames. A real chunk fitted in the whole file. */
     if (at + CHUNK_HEADER + (uint64_t)size_at(walk, at) <= walk->declared_end)
         return true;
+
+    /* Where the RIFF size shows that the file is whole, a tag that overruns it only has the wrong size. */
+    const bool is_whole = walk->declared_end == walk->file.size;
+    if (is_whole && starts_with_id(bytes_from(walk->file, at), "LIST,id3 ,ID3 ,JUNK"))
+        return false;
+
     const Bytes size_field = bytes_slice(walk->file, at + ID_SIZE, CHUNK_HEADER - ID_SIZE);
     return is_familiar_at(walk, at) && !pp_looks_like_id(size_field);
 }

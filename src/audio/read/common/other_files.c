@@ -43,17 +43,34 @@ static const char *name_of(Bytes start, const Signature *signatures, size_t coun
     return NULL;
 }
 
-/* An MPEG frame starts with 11 set bits. AAC shares them, with a layer of 0. FF FE starts UTF-16 text instead. */
-static const char *name_of_mpeg(Bytes start)
+/* An MPEG frame starts with 11 set bits. FF FE starts UTF-16 text instead. */
+static bool starts_mpeg(Bytes start)
 {
-    enum { SYNC = 0xFFE0, LAYER = 0x0006, BYTE_ORDER_MARK = 0xFFFE };
+    enum { SYNC = 0xFFE0, BYTE_ORDER_MARK = 0xFFFE };
     if (start.size < 2)
-        return NULL;
+        return false;
 
     const unsigned header = be16(start.data);
-    if ((header & SYNC) != SYNC || header >= BYTE_ORDER_MARK)
+    return (header & SYNC) == SYNC && header < BYTE_ORDER_MARK;
+}
+
+/* AAC starts in the same way, with a layer of 0. */
+static bool starts_mp3(Bytes start)
+{
+    enum { LAYER = 0x0006 };
+    return starts_mpeg(start) && (be16(start.data) & LAYER) != 0;
+}
+
+static const char *name_of_mpeg(Bytes start)
+{
+    if (!starts_mpeg(start))
         return NULL;
-    return header & LAYER ? "MP3" : "AAC";
+    return starts_mp3(start) ? "MP3" : "AAC";
+}
+
+bool pp_starts_ogg_or_mp3(Bytes start)
+{
+    return bytes_have(start, 0, "OggS") || starts_mp3(start);
 }
 
 size_t pp_id3_size(Bytes start)

@@ -8,6 +8,8 @@
 /* The size of the ID3v2 tag that `start` begins with, which may be more than is there; 0 if there is none. */
 size_t pp_id3_size(Bytes start);
 
+bool pp_starts_ogg_or_mp3(Bytes start);
+
 /* These return false. `start` is the file's first bytes, and `tag` the format tag of a WAV. */
 bool pp_refuse_other_file(Bytes start, Error *error);
 bool pp_refuse_wave_encoding(unsigned tag, unsigned bits, Error *error);
