@@ -12,12 +12,20 @@ enum { MOST_NUMBERED = 999 };
 typedef struct {
     const Ini *ini;
     bool is_whole_organ;
+    unsigned first_manual, last_manual; /* the pedals are manual 0 */
+
+    /* By some manual. */
     bool is_stop_listed[MOST_NUMBERED + 1];
+    bool is_coupler_listed[MOST_NUMBERED + 1];
+    bool is_divisional_listed[MOST_NUMBERED + 1];
 } Layout;
 
 void pp_find_layout(Layout *layout, const Ini *ini);
 
-/* Why GrandOrgue never reads a section, or NULL if it may. */
+/* Why GrandOrgue never reads the pipes of a rank or stop, or NULL if it may. */
 const char *pp_why_unread(const Layout *layout, const char *section);
+
+/* Whether GrandOrgue may draw what a section describes, and so load its pictures. */
+bool pp_is_drawn(const Layout *layout, const char *section);
 
 #endif

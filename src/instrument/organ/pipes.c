@@ -246,9 +246,8 @@ static bool read_further_files(const Pipe *pipe, const char *word, Role role)
             Definition *organ = pipe->reader->definition;
             const char *message =
                 pp_arena_format(&organ->arena, "GrandOrgue will not load this without %s", prefix.text);
-            if (!pp_object(organ, (Objection){OBJECTION_TO_COUNT, count_entry->place, message}, pipe->reader->error))
+            if (!pp_object_to_lack(pipe->reader, count_entry->place, message))
                 return false;
-            pp_warn_in(&organ->warnings, count_entry->place, "%s", message);
         }
     }
     return true;
@@ -372,8 +371,8 @@ bool pp_read_pipe(const OrganReader *reader, const Layout *layout, IniEntry *ent
     if (is_unread && !has_value(entry))
         return true;
     if (is_unread)
-        pp_warn(&reader->definition->warnings, "[%s] has pipes that GrandOrgue never loads, because %s",
-                pipe.section.name.text, why_unread);
+        pp_warn_alike(&reader->definition->warnings, why_unread,
+                      "[%s] has pipes that GrandOrgue never loads, because %s", pipe.section.name.text, why_unread);
 
     if (!add_voice(&pipe, is_unread))
         return false;

@@ -84,6 +84,15 @@ bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_u
     return pp_set_fault(reader->definition, FAULT_BAD_VALUE, entry->place);
 }
 
+bool pp_object_to_lack(const OrganReader *reader, Place place, const char *message)
+{
+    if (!pp_object(reader->definition, (Objection){OBJECTION_TO_COUNT, place, message}, reader->error))
+        return false;
+
+    pp_warn_in(&reader->definition->warnings, place, "%s", message);
+    return true;
+}
+
 bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice)
 {
     const DefinitionFormat *format = reader->definition->format;

@@ -44,6 +44,10 @@ Site pp_entry_site(const OrganReader *reader, IniEntry *entry, SiteKind kind, si
  * reads; then it is only worth a warning. `need` completes "needs ...". */
 bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_unread, const char *need);
 
+/* For something that GrandOrgue needs and that is not there. It is both an objection and a warning. `message` is in the
+ * definition's arena, or NULL for want of memory. */
+bool pp_object_to_lack(const OrganReader *reader, Place place, const char *message);
+
 /* Adds the site of a PipeNNNGain or PipeNNNUserGain that is in the text. */
 bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice);
 

@@ -155,7 +155,8 @@ TEST(an_unread_gain_does_not_limit_the_scale)
 
 TEST(a_picture_is_known_by_its_key)
 {
-    parse("t.organ", WHOLE_ORGAN "[Organ]\nInfoFilename=about\nNumberOfImages=1\n[Image001]\nImage=a.jfif\n[Image002]\n"
+    parse("t.organ", WHOLE_ORGAN "[Organ]\nInfoFilename=about\nNumberOfImages=1\nNumberOfEnclosures=1\n"
+                                 "[Image001]\nImage=a.jfif\n[Image002]\n"
                                  "Mask=b\n[Manual001]\nKey012ImageOn=c\nMaskOff_Cis=d\nDispImageNum=1\n"
                                  "[Enclosure001]\nBitmapCount=1\nBitmap001=e");
     static const char *const paths[] = {"about", "a.jfif", "b", "c", "d", "e"};
