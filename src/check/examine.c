@@ -165,7 +165,7 @@ static bool play_alike(const Mention *first, const Mention *second)
         return false;
     if (a->start != b->start || a->cue != b->cue || a->end != b->end)
         return false;
-    if (a->must_loop != b->must_loop || a->never_loops != b->never_loops)
+    if (a->must_loop != b->must_loop || a->never_loops != b->never_loops || a->is_reversed != b->is_reversed)
         return false;
     if (a->loads_release != b->loads_release || a->loop_crossfade_ms != b->loop_crossfade_ms)
         return false;

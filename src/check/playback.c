@@ -211,6 +211,10 @@ static pipeprep_loop region_loop(const Timeline *timeline, const Definition *def
 bool pp_play_in_sfz(const Subject *subject, const Timeline *timeline, const Definition *definition,
                     const Reference *reference, Playback *playback, Error *error)
 {
+    /* sfizz takes no loop from a file that it plays backwards, and counts a definition's points from the file's end. */
+    if (reference->is_reversed)
+        return true;
+
     const bool loops_by_default = timeline->markers->loops.count > 0 && !reference->never_loops;
     if (!reference->must_loop && !loops_by_default)
         return true;

@@ -41,7 +41,7 @@ typedef struct {
 
     /* Positions, in frames. */
     size_t first_loop, loop_count; /* in Definition.loops; they replace the file's own loops */
-    uint32_t start;                /* AttackStart or offset; 0 if not given */
+    uint32_t start;                /* AttackStart, or the least that offset can be; 0 if not given */
     uint32_t cue;                  /* CuePoint, or NO_FRAME */
     uint32_t end;                  /* ReleaseEnd or end, or NO_FRAME */
     Place loop_place;              /* of the first loop's end; else the same as `place` */
@@ -51,6 +51,7 @@ typedef struct {
     /* SFZ only. */
     bool must_loop;           /* by its loop_mode. With no loop here or in the file, it loops from 0 to `end`. */
     bool never_loops;         /* by its loop_mode or count */
+    bool is_reversed;         /* by its direction */
     bool sounds_on_release;   /* by its trigger */
     bool takes_key_from_file; /* pitch_keycenter=sample */
 

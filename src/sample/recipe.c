@@ -35,8 +35,8 @@ static uint64_t mix_passages(const Recipe *recipe, uint64_t hash)
 {
     for (size_t i = 0; i < recipe->usage->passages.count; i++) {
         const Passage *passage = &recipe->usage->passages.items[i];
-        const uint32_t fields[] = {passage->kind, passage->start, passage->end, passage->needs_loop,
-                                   passage->loop_start};
+        const uint32_t fields[] = {passage->kind,     passage->start,      passage->end,     passage->needs_loop,
+                                   passage->may_loop, passage->loop_start, passage->loop_end};
         hash = mix(recipe, hash, fields, sizeof fields);
     }
     return hash;

@@ -55,18 +55,26 @@ static bool add_playable_loop(Sections *sections, pipeprep_loop loop, Error *err
     return add_once(&sections->every_loop, loop, error);
 }
 
+static bool is_only_in_regions(const Usage *usage)
+{
+    for (size_t i = 0; i < usage->passages.count; i++)
+        if (usage->passages.items[i].kind != PASSAGE_REGION)
+            return false;
+    return usage->passages.count > 0;
+}
+
 static bool add_loop(const Survey *survey, pipeprep_loop given, const char *origin, Error *error)
 {
     const size_t frames = survey->source->pcm.frames;
     pipeprep_loop loop = given;
-    if (!loop_fits(&loop, frames)) {
-        pp_warn(survey->source->warnings,
-                "the %s from frame %u to %u does not lie within the %zu frames; it is kept as it is, and "
-                "ignored by the filter",
-                origin, given.start, given.end, frames);
-        return true;
-    }
-    return add_playable_loop(survey->sections, loop, error);
+    if (loop_fits(&loop, frames))
+        return add_playable_loop(survey->sections, loop, error);
+
+    const bool is_drawn_in = is_only_in_regions(survey->usage) && given.start < frames - 1 && given.end > frames;
+    pp_warn_alike(survey->source->warnings, origin, "the %s from frame %u to %u does not lie within the %zu frames; %s",
+                  origin, given.start, given.end, frames,
+                  is_drawn_in ? "a player ends it with the audio" : "it is kept as it is, and ignored by the filter");
+    return true;
 }
 
 /* Takes the points that a definition leaves out from the file's first loop, or else from frames 0 and `last`. */
@@ -113,10 +121,10 @@ static bool add_loop_of_region(const Survey *survey, const Passage *region, Erro
 {
     const size_t frames = survey->source->pcm.frames;
     const uint32_t last = (uint32_t)MIN(region->end, frames - 1);
-    pipeprep_loop loop = {region->loop_start, LOOP_POINT_FROM_FILE, LOOP_FORWARD};
+    pipeprep_loop loop = {region->loop_start, region->loop_end, LOOP_FORWARD};
     loop = complete_loop(survey, loop, last);
 
-    /* A region never plays beyond its end, even where the file's loop does. */
+    /* A region never plays beyond its end, even where its loop does. */
     loop.end = MIN(loop.end, last);
     if (!loop_fits(&loop, frames))
         return true;
@@ -130,7 +138,8 @@ static bool add_players_loops(const Survey *survey, Error *error)
 
     for (size_t i = 0; i < survey->usage->passages.count; i++) {
         const Passage *passage = &survey->usage->passages.items[i];
-        if (passage->needs_loop && !add_loop_of_region(survey, passage, error))
+        const bool loops = passage->needs_loop || (passage->may_loop && survey->markers.loops.count > 0);
+        if (loops && !add_loop_of_region(survey, passage, error))
             return false;
     }
     return true;

@@ -122,8 +122,8 @@ static bool all_plainly_sound_and_run_forwards(const Design *design, const Store
     return true;
 }
 
-/* Whether the output shows that an attack is not silent, and has no loop that only GrandOrgue plays forwards. */
-static bool is_ordinary_attack(const Recipe *recipe, const Stored *stored)
+/* Whether the output shows that no loop is silent, and that a player takes each just as it is marked. */
+static bool has_only_ordinary_loops(const Recipe *recipe, const Stored *stored)
 {
     const Settings *settings = &recipe->settings;
     Error ignored;
@@ -158,12 +158,16 @@ static bool sections_may_matter(const Recipe *recipe, const Stored *stored)
     if (!recipe->usage)
         return false;
 
+    bool plays_loops = pp_is_organ_attack(recipe->usage);
     for (size_t i = 0; i < recipe->usage->passages.count; i++) {
         const Passage *passage = &recipe->usage->passages.items[i];
-        if (passage_has_start(passage) || passage_has_end(passage) || passage->needs_loop)
+        const bool may_make_loop = passage->needs_loop && passage->loop_end == LOOP_POINT_FROM_FILE;
+        if (passage_has_start(passage) || passage_has_end(passage) || may_make_loop)
             return true;
+        if (passage->needs_loop || passage->may_loop)
+            plays_loops = true;
     }
-    return pp_is_organ_attack(recipe->usage) && !is_ordinary_attack(recipe, stored);
+    return plays_loops && !has_only_ordinary_loops(recipe, stored);
 }
 
 bool pp_is_current(const Recipe *recipe, Workspace *workspace, Filtered *room, Bytes source, const Stored *stored)

@@ -4,7 +4,9 @@ static bool same_passage(const Passage *a, const Passage *b)
 {
     if (a->kind != b->kind || a->start != b->start || a->end != b->end)
         return false;
-    return a->needs_loop == b->needs_loop && a->loop_start == b->loop_start;
+    if (a->needs_loop != b->needs_loop || a->may_loop != b->may_loop)
+        return false;
+    return a->loop_start == b->loop_start && a->loop_end == b->loop_end;
 }
 
 bool pp_usage_add_passage(Usage *usage, Passage passage, Error *error)

@@ -20,10 +20,11 @@ typedef struct {
     uint32_t start; /* AttackStart or offset, 0 by default; for a release CuePoint, or FRAME_FROM_FILE */
     uint32_t end;   /* ReleaseEnd or end, or FRAME_FROM_FILE; an attack has none */
 
-    /* For a region that loops and gives no loop_end. The file's first loop supplies the missing points. Without
-     * one, the loop runs from frame 0 to `end`. */
-    bool needs_loop;
-    uint32_t loop_start; /* or LOOP_POINT_FROM_FILE */
+    /* A region has one loop. The file's first loop supplies the points that it leaves out. Without one, the loop runs
+     * from frame 0 to `end`. It never runs beyond `end`. */
+    bool needs_loop;               /* its loop_mode loops */
+    bool may_loop;                 /* it has no loop_mode, and so loops if the file does */
+    uint32_t loop_start, loop_end; /* or LOOP_POINT_FROM_FILE */
 } Passage;
 
 /* Whether the definition itself says where playing starts, or ends. */

@@ -134,6 +134,41 @@ def test_each_definition_is_told_of_a_missing_file_and_an_organ_refuses_ogg():
         ("missing", "in/t.organ"), ("missing", "in/t.sfz"), ("format", "in/t.organ")]
 
 
+def whole_organ(second_pipe, more=""):
+    put("in/a.wav", SOUND)
+    text = ("[Organ] NumberOfManuals=1 HasPedals=N NumberOfRanks=1 NumberOfSwitches=1 "
+            "[Manual001] NumberOfStops=2 Stop001=7 Stop002=8 NumberOfCouplers=1 Coupler001=3 "
+            "[Rank001] NumberOfLogicalPipes=1 Pipe001=a.wav [Stop008] NumberOfRanks=1 Rank001=1 "
+            f"[Stop007] NumberOfLogicalPipes=2 Pipe001=a.wav {second_pipe} {more}")
+    return put("in/t.organ", "\n".join(text.split()))
+
+
+@pytest.mark.parametrize("line, loads", [
+    ("Pipe002=DUMMY", True), ("Pipe002=REF:001:001:001", True), ("Pipe002=REF:1:2:1", True),
+    ("", False), ("Pipe003=a.wav", False), ("Pipe002=REF:000:001:001", False), ("Pipe002=REF:001:007:001", False),
+    ("Pipe002=REF:001:002:002", False), ("Pipe002=REF:001:001", False),
+])
+def test_every_counted_pipe_must_be_there(line, loads):
+    assert kinds(whole_organ(line), status=0 if loads else 1) == ([] if loads else ["missing"])
+    assert ("will not load" not in convert("in").stderr) == loads
+
+
+@pytest.mark.parametrize("section, is_drawn", [
+    ("[Switch001] Displayed=Y", True), ("[Coupler003] Displayed=Y", True), ("Displayed=Y", True),
+    ("[Switch001] Displayed=N", False), ("[Switch002]", False), ("[Coupler001]", False), ("[Manual002]", False),
+    ("[Label001]", False), ("[Tremulant001]", False), ("[Notes]", False),
+])
+def test_a_picture_is_missed_only_if_grandorgue_draws_it(section, is_drawn):
+    path = whole_organ("Pipe002=DUMMY", f"{section} ImageOn=absent.png")
+    assert kinds(path, status=1 if is_drawn else 0) == (["missing"] if is_drawn else [])
+
+
+def test_a_loop_is_not_heard_in_a_sample_that_plays_backwards():
+    put("in/a.wav", w.sample(TONE, BROKEN_LOOP))
+    assert kinds(put("in/t.sfz", "<region> sample=a.wav direction=reverse")) == []
+    assert kinds(put("in/t.sfz", "<region> sample=a.wav direction=reverse <region> sample=a.wav")) == ["click"]
+
+
 def test_wavpack_needs_its_wav_header():
     put("a.wav", SOUND)
     put("in/a.wav", tool("wavpack", "-q", "a.wav", "-o", "-"))

@@ -49,6 +49,35 @@ def test_an_sfz_loop_without_an_end_point_is_kept_clean(audio, opcodes, loop):
     assert added_click(w.Wave("in/a.wav"), w.Wave("out/a.wav"), taps(*options), "cubic", loop) < 6
 
 
+@pytest.mark.parametrize("frames, own_loop, opcodes", [
+    (16000, None, "loop_mode=loop_continuous loop_start=8000 loop_end=99999"),
+    (24000, None, "loop_mode=loop_sustain loop_start=8000 loop_end=20000 end=15999"),
+    (24000, (8000, 20000), "end=15999"),
+    (16000, (8000, 16050), ""),
+    (24000, (8000, 15999, 1), ""),
+])
+def test_an_sfz_loop_is_kept_clean_where_the_player_really_jumps(frames, own_loop, opcodes):
+    put("in/a.wav", w.sample(BREAKS_OFF[:frames], w.sampler([own_loop] if own_loop else [])))
+    options = ["--filter", "cubic", "--highpass", "300"]
+    convert(put("in/a.sfz", f"<region> sample=a.wav {opcodes}"), *options)
+    assert added_click(w.Wave("in/a.wav"), w.Wave("out/a.wav"), taps(*options), "cubic", (8000, 15999)) < 6
+
+
+def test_the_blank_loop_of_an_exported_sfz_gets_no_warning():
+    put("in/a.wav", w.sample(TONE))
+    text = "<region> sample=a.wav loop_mode=no_loop loop_start=0 loop_end=0"
+    assert "warning" not in convert(put("in/a.sfz", text)).stderr
+
+
+@pytest.mark.parametrize("opcodes", ["direction=reverse offset=4000 end=15999", "offset=4000 offset_oncc1=-4000"])
+def test_a_position_that_the_player_can_cross_is_no_edge(opcodes):
+    put("in/a.wav", w.sample(np.r_[OTHER[:4000], BREAKS_OFF[4000:]]))
+    options = ["--filter", "opendiapason", "--highpass", "100"]
+    convert(put("in/a.sfz", f"<region> sample=a.wav {opcodes}"), *options)
+    convert("in/a.wav", *options, to="alone")
+    assert np.abs(restored("out/a.wav") - restored("alone/a.wav")).max() < 3 * w.Wave("out/a.wav").scale / 32768
+
+
 @pytest.mark.parametrize("options, ratio", [([], 1), (["--highpass", "100"], 1), (["--rate", "22050"], 2)])
 @pytest.mark.parametrize("name, text", [
     ("a.sfz", "<region> sample=a.wav offset=4000 end=19999"),

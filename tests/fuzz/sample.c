@@ -59,8 +59,8 @@ static Converter *resampling_converter(void)
 static bool convert_as_pipe(Bytes input, Workspace *workspace)
 {
     Passage passages[] = {
-        {PASSAGE_ATTACK, 10, FRAME_FROM_FILE, false, LOOP_POINT_FROM_FILE},
-        {PASSAGE_LATE_RELEASE, FRAME_FROM_FILE, 115, false, LOOP_POINT_FROM_FILE},
+        {.kind = PASSAGE_ATTACK, .start = 10, .end = FRAME_FROM_FILE},
+        {.kind = PASSAGE_LATE_RELEASE, .start = FRAME_FROM_FILE, .end = 115},
     };
     const Usage usage = {.passages = {passages, COUNT_OF(passages), COUNT_OF(passages)}};
     const Recipe recipe = pp_recipe(resampling_converter(), PLAYER_GRANDORGUE, &usage, NULL);

@@ -25,6 +25,7 @@ static const struct {
     {"loop_crossfade", OPCODE_LOOP_CROSSFADE},
     {"oscillator", OPCODE_OSCILLATOR},
     {"trigger", OPCODE_TRIGGER},
+    {"direction", OPCODE_DIRECTION},
 };
 
 /* The number of a MIDI controller follows each of these. */

@@ -111,6 +111,11 @@ static bool add_loop(const Region *region, size_t owner, Reference *reference, E
     return true;
 }
 
+static bool moves_offset(const Opcode *distance)
+{
+    return pp_equal_folded(pp_before(distance->last->name, '_'), "offset");
+}
+
 /* `owner` is NOT_FOUND for audio that stays as it is. Its sites keep an inherited position from being moved for all. */
 static bool add_positions(const Region *region, size_t owner, Reference *reference, Error *error)
 {
@@ -120,15 +125,20 @@ static bool add_positions(const Region *region, size_t owner, Reference *referen
     if (!add_position(region, opcode_of(region, OPCODE_END), SITE_LAST_FRAME, owner, &end, error))
         return false;
 
-    reference->start = frame_or(offset, 0);
     if (end > 0) {
         reference->end = (uint32_t)end;
         reference->release_place = opcode_of(region, OPCODE_END)->value->place;
     }
 
-    for (size_t i = 0; i < region->opcodes->distance_count; i++)
-        if (!add_position(region, &region->opcodes->distances[i], SITE_DISTANCE, owner, &distance, error))
+    for (size_t i = 0; i < region->opcodes->distance_count; i++) {
+        const Opcode *opcode = &region->opcodes->distances[i];
+        if (!add_position(region, opcode, SITE_DISTANCE, owner, &distance, error))
             return false;
+        if (distance < 0 && moves_offset(opcode))
+            offset += distance;
+    }
+
+    reference->start = frame_or(offset, 0);
     return add_loop(region, owner, reference, error);
 }
 
@@ -225,6 +235,7 @@ static void read_playing_rules(const Region *region, Reference *reference)
     reference->never_loops =
         is_counted || has_word(region, OPCODE_LOOP_MODE, "no_loop") || has_word(region, OPCODE_LOOP_MODE, "one_shot");
 
+    reference->is_reversed = has_word(region, OPCODE_DIRECTION, "reverse");
     reference->sounds_on_release =
         has_word(region, OPCODE_TRIGGER, "release") || has_word(region, OPCODE_TRIGGER, "release_key");
     reference->takes_key_from_file = has_word(region, OPCODE_KEYCENTER, "sample");

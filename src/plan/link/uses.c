@@ -83,20 +83,22 @@ static bool copy_if_unreadable(Planner *planner, size_t index, Error *error)
     return true;
 }
 
-/* sfizz plays a file that is marked as a wavetable as one, whatever the region says. */
-static bool copy_if_wavetable(const Planner *planner, File *file, Error *error)
+/* sfizz goes by a file's content, whatever its name or the region says. */
+static bool copy_if_wavetable_or_lossy(const Planner *planner, File *file, Error *error)
 {
     TreeFile opened;
     if (!pp_tree_open(&planner->plan->tree, file->source, &opened, error))
         return pp_reject_unread(file, error);
 
-    bool is_wavetable = false;
-    const bool is_read = pp_find_wavetable_mark(pp_tree_read, &opened, opened.size, &is_wavetable, error);
+    bool is_wavetable = false, is_lossy = false;
+    bool is_read = pp_find_wavetable_mark(pp_tree_read, &opened, opened.size, &is_wavetable, error);
+    if (is_read)
+        is_read = pp_find_lossy_mark(pp_tree_read, &opened, opened.size, &is_lossy, error);
     pp_tree_close(&opened);
     if (!is_read)
         return pp_reject_unread(file, error);
 
-    if (is_wavetable)
+    if (is_wavetable || is_lossy)
         file->kind = PIPEPREP_KIND_OTHER;
     return true;
 }
@@ -114,7 +116,7 @@ static bool decide_kind(Uses *uses, size_t index, Error *error)
     if (need == NEVER_READ)
         return copy_if_unreadable(uses->planner, index, error);
     if (need == IN_A_REGION)
-        return copy_if_wavetable(uses->planner, file, error);
+        return copy_if_wavetable_or_lossy(uses->planner, file, error);
     return true;
 }
 
@@ -145,16 +147,21 @@ static bool add_loop(Loops *loops, pipeprep_loop loop)
 
 static Passage region_passage(const Definition *definition, const Reference *reference)
 {
+    /* Its positions count from the file's end, so no frame that they name is an edge. */
+    if (reference->is_reversed)
+        return (Passage){.kind = PASSAGE_REGION, .end = FRAME_FROM_FILE};
+
     pipeprep_loop loop = {.start = LOOP_POINT_FROM_FILE, .end = LOOP_POINT_FROM_FILE};
     if (reference->loop_count > 0)
         loop = definition->loops.items[reference->first_loop];
 
-    const bool needs_loop = reference->must_loop && loop.end == LOOP_POINT_FROM_FILE;
     return (Passage){.kind = PASSAGE_REGION,
                      .start = reference->start,
                      .end = reference->end,
-                     .needs_loop = needs_loop,
-                     .loop_start = needs_loop ? loop.start : LOOP_POINT_FROM_FILE};
+                     .needs_loop = reference->must_loop,
+                     .may_loop = !reference->must_loop && !reference->never_loops,
+                     .loop_start = loop.start,
+                     .loop_end = loop.end};
 }
 
 static bool add_passages(Usage *usage, const Definition *definition, const Reference *reference, Error *error)
@@ -214,6 +221,12 @@ static bool find_key(Planner *planner, size_t index, Error *error)
     return true;
 }
 
+/* Programs that export SFZ write loop_start=0 loop_end=0 for a region that has no loop. */
+static bool is_blank_loop(const Reference *reference, pipeprep_loop loop)
+{
+    return reference->role == ROLE_REGION && !reference->must_loop && loop.end == 0;
+}
+
 static bool add_use(Planner *planner, const Definition *definition, const Reference *reference, size_t target,
                     Error *error)
 {
@@ -222,9 +235,11 @@ static bool add_use(Planner *planner, const Definition *definition, const Refere
     use->least_scale = fmax(use->least_scale, voice->least_scale);
     use->most_scale = fmin(use->most_scale, voice->most_scale);
 
-    for (size_t i = 0; i < reference->loop_count; i++)
-        if (!add_loop(&use->usage.loops, definition->loops.items[reference->first_loop + i]))
+    for (size_t i = 0; i < reference->loop_count; i++) {
+        const pipeprep_loop loop = definition->loops.items[reference->first_loop + i];
+        if (!is_blank_loop(reference, loop) && !add_loop(&use->usage.loops, loop))
             return FAIL_MEMORY(error);
+    }
 
     if (!add_passages(&use->usage, definition, reference, error))
         return false;

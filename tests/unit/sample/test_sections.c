@@ -106,7 +106,7 @@ TEST(only_an_organ_plays_an_alternating_loop_forwards)
 
 static void assert_region_loops(Recording recording, uint32_t end, uint32_t loop_start, uint32_t loop_end)
 {
-    Passage region = {PASSAGE_REGION, 0, end, true, LOOP_POINT_FROM_FILE};
+    Passage region = {PASSAGE_REGION, 0, end, true, false, LOOP_POINT_FROM_FILE, LOOP_POINT_FROM_FILE};
     Sections sections = sections_of(recording, &region, 1);
     assert_true(sections.loops.count > 0);
 
