@@ -13,6 +13,11 @@
 #define UNREAD_AUDIO LOSSY_EXTENSIONS " .m4a .w64 .caf"
 #define HAUPTWERK ".Organ_Hauptwerk_xml .Organ_Hauptwerk_sqlite .Organ_Hauptwerk_hbn .CustomOrgan_Hauptwerk_xml"
 
+/* Of DecentSampler, Kontakt, Logic, Reason and TX16Wx. They hold levels and names that we cannot rewrite. */
+#define FOREIGN_DEFINITIONS ".dspreset .nki .nkm .exs .sxt .txprog"
+
+#define FOREIGN_ADVICE                                                                                                 \
+    "left out, with any others like it: its player would play the converted samples at the wrong level"
 #define HAUPTWERK_ADVICE                                                                                               \
     "a Hauptwerk definition is not rewritten, so Hauptwerk cannot play the converted samples; make a .organ from it "  \
     "with OdfEdit, and convert that for GrandOrgue"
@@ -28,6 +33,7 @@ typedef struct {
 
     size_t found;  /* samples, definitions, packages and faults */
     Player player; /* of the definitions found so far; an organ's wins */
+    bool has_foreign_definition;
     Indices hauptwerk_files;
     Strings others; /* these count only if a definition turns up */
     Arena names;
@@ -109,6 +115,16 @@ static bool add_hauptwerk_file(Search *search, const char *path, Error *error)
     return true;
 }
 
+/* A set may have hundreds, so only the first has a warning. */
+static bool add_foreign_definition(Search *search, const char *path, Error *error)
+{
+    const char *advice = search->has_foreign_definition ? NULL : FOREIGN_ADVICE;
+    search->has_foreign_definition = true;
+
+    size_t index;
+    return pp_planner_add_unwritten(search->planner, path, advice, &index, error);
+}
+
 static bool note_other_file(Search *search, const char *path, FileInfo info, Error *error)
 {
     const bool is_hidden = pp_path_name(path)[0] == '.';
@@ -131,6 +147,8 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
         return add_definition(search, path, error);
     if (pp_path_has_extension(path, HAUPTWERK))
         return add_hauptwerk_file(search, path, error);
+    if (pp_path_has_extension(path, FOREIGN_DEFINITIONS))
+        return add_foreign_definition(search, path, error);
 
     const bool is_sample = pp_path_has_extension(path, SAMPLE_EXTENSIONS);
     if (search->wants_companions_only && (is_sample || pp_path_has_extension(path, ARCHIVES)))

@@ -48,6 +48,12 @@ typedef struct {
     Warnings warnings;
 } File;
 
+/* Audio that no definition names, or that one names but that cannot be converted, such as a wavetable or an Ogg. */
+static inline bool file_is_copied_audio(const File *file)
+{
+    return file->is_unnamed_audio || (file->kind == PIPEPREP_KIND_OTHER && file->use);
+}
+
 /* A definition, joined to the files that it names. If its own file is settled, only `item` may be used. */
 typedef struct {
     size_t item; /* the definition's file */

@@ -194,7 +194,7 @@ static void count_result(pipeprep_progress *progress, const Result *result)
         progress->definitions++;
     if (file->kind == PIPEPREP_KIND_OTHER)
         progress->others++;
-    if (file->is_unnamed_audio)
+    if (file_is_copied_audio(file))
         progress->copied_audio++;
     if (file->kind == PIPEPREP_KIND_SAMPLE && result->outcome == PIPEPREP_UNCHANGED)
         progress->unchanged++;

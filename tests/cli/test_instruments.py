@@ -242,9 +242,40 @@ def test_ogg_and_mp3_samples_are_copied_and_keep_their_volume():
     put("in/b.ogg", "OggS")
     put("in/c.MP3", "ID3")
     put("in/t.sfz", "<region>sample=b.ogg volume=-3\n<region>sample=c.MP3\n<region>sample=a.wav volume=0")
-    convert("in/t.sfz")
+    assert "copied 2 audio files unchanged" in convert("in/t.sfz").stderr
     assert tree("out")["b.ogg"] == b"OggS" and tree("out")["c.MP3"] == b"ID3"
     assert tree("out")["t.sfz"] == tree("in")["t.sfz"].replace(b"volume=0", b"volume=%.4f" % offset("a"))
+
+
+@pytest.mark.parametrize("start", [b"OggS", b"\xff\xfb\x90\x64", b"ID3\3\0\0\0\0\0\4abcd\xff\xfb\x90\x64"],
+                         ids=["ogg", "mp3", "tagged mp3"])
+def test_an_sfz_sample_is_lossy_by_its_content_too(start):
+    put("in/a.wav", start + bytes(400))
+    put("in/b.wav", b"ID3\3\0\0\0\0\0\4abcd" + w.sample(w.pipe()))
+    put("in/t.sfz", "<region>sample=a.wav <region>sample=b.wav")
+    convert("in")
+    assert tree("out")["a.wav"] == tree("in")["a.wav"] and offset("b") < 0
+    pipeprep("verify", "out")
+
+
+def test_the_definitions_of_other_players_are_left_out_with_one_warning():
+    pipes(a=0.1)
+    put("in/t.sfz", "<region>sample=a.wav")
+    for name in ("t.dspreset", "Kontakt/one.nki", "Kontakt/two.NKI"):
+        put(f"in/{name}", "a.wav")
+    assert convert("in").stderr.count("at the wrong level") == 1
+    assert sorted(tree("out")) == ["a.wav", "t.sfz"]
+
+
+@pytest.mark.parametrize("name, start, line, last", [
+    ("t.sfz", "<region>sample=a.wav\n", "- {}\n", "<oops>"),
+    ("t.organ", rank(["a"]), "Pipe001Tuning={}\n", "oops"),
+    ("t.organ", "[Organ]\nNumberOfRanks=1\n" + rank(["a"]), "[Rank1{0:02}]\nPipe001={0}.wav\n", "oops"),
+], ids=["stray lines", "repeated keys", "unread ranks"])
+def test_a_fault_that_is_repeated_hides_no_other_warning(name, start, line, last):
+    pipes(a=0.1)
+    said = convert(put(f"in/{name}", start + "".join(map(line.format, range(100))) + last)).stderr
+    assert said.count("warning:") <= 11 and "any more like this are left out" in said and "oops" in said
 
 
 def test_a_file_that_is_marked_as_a_wavetable_is_copied():
@@ -287,6 +318,17 @@ def test_a_definition_that_is_not_understood_is_reported_once_and_keeps_its_samp
     said = convert("in", status=1).stderr
     assert said.count("$dir") == 2 and said.count("nothing defines") == 1 and "1 failed" in said
     assert sorted(tree("out")) == ["other/d.wav", "other/t.sfz"]
+
+
+@pytest.mark.parametrize("name, text", [
+    ("t.organ", rank(["..\\Samples\\a"]) + "Pipe001Gain=loud"),
+    ("t.sfz", "<region>sample=$dir/a.wav"),
+], ids=["organ", "sfz"])
+def test_such_a_definition_keeps_back_samples_that_are_given_beside_it(name, text):
+    pipes(**{"Samples/a": 0.1})
+    put(f"in/Programs/{name}", text)
+    convert("in/Programs", "in/Samples", put("loose/b.wav", w.sample(w.pipe())), status=1)
+    assert list(tree("out")) == ["loose/b.wav"]
 
 
 def settings(church, more=""):

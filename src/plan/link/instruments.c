@@ -103,6 +103,32 @@ static bool load_instruments(Includes *includes, Error *error)
     return pp_decide_uses(planner, error);
 }
 
+static size_t steps_up(const char *path)
+{
+    size_t steps = 0;
+    for (Bytes part; pp_path_next_spelled(&path, &part);) {
+        if (is_parent_name(part))
+            steps++;
+        else if (!is_own_name(part))
+            break;
+    }
+    return steps;
+}
+
+/* The highest folder that the paths of a failed definition climb to, as far as they were read. A variable that
+ * nothing defines usually stands for a folder of samples beside the definition's own. */
+static Bytes likely_home(const File *file, const Definition *definition)
+{
+    size_t steps = definition->lacks_variable ? 1 : 0;
+    for (size_t i = 0; i < definition->references.count; i++)
+        steps = MAX(steps, steps_up(definition->references.items[i].path));
+
+    Bytes folder = pp_path_folder(file->layout);
+    for (size_t i = 0; i < steps; i++)
+        folder = pp_path_parent(folder);
+    return folder;
+}
+
 /* If a definition is not understood, any audio around it may be its own, up to the top of the input that holds it. */
 static bool mark_broken_homes(Planner *planner, Error *error)
 {
@@ -111,8 +137,9 @@ static bool mark_broken_homes(Planner *planner, Error *error)
         const File *definition = file_at(planner, plan->instruments.items[i].item);
         if (!file_has_failed(definition))
             continue;
-        if (!pp_planner_add_home(planner, pp_path_folder(definition->layout),
-                                 pp_player_of_definition(definition->source), error))
+
+        const Bytes home = likely_home(definition, &plan->instruments.items[i].definition);
+        if (!pp_planner_add_home(planner, home, pp_player_of_definition(definition->source), error))
             return false;
     }
 
