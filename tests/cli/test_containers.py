@@ -163,7 +163,8 @@ def test_aiff_c_in_either_byte_order(code, bits, order):
     assert_holds(audio)
 
 
-@pytest.mark.parametrize("kind, code, order", [(b"AIFF", b"sowt\0\0", "<"), (b"AIFC", b"", ">"), (b"AIFF", bytes(6), ">")])
+@pytest.mark.parametrize("kind, code, order", [
+    (b"AIFF", b"sowt\0\0", "<"), (b"AIFC", b"", ">"), (b"AIFF", bytes(6), ">")])
 def test_the_format_chunk_decides_the_byte_order_whatever_the_aiff_calls_itself(kind, code, order):
     sound = big(b"SSND", bytes(8) + w.integers(AUDIO, 24, order))
     convert(put("a.aif", aiff(w.aiff_common(len(AUDIO), 24, code), sound, kind=kind)))
