@@ -11,8 +11,9 @@ typedef struct {
     bool heirs_differ; /* in that first site: they do not all want the same */
 
     /* For a folder. */
-    bool must_move;      /* some new path does not lie in it */
-    Bytes common_folder; /* that of all its new paths; no data until the first is seen */
+    bool must_move;         /* some new path does not lie in it */
+    bool has_absolute_path; /* some path stays absolute, as that of a missing picture does */
+    Bytes common_folder;    /* that of all its new paths; no data until the first is seen */
 } Wish;
 
 typedef struct {
@@ -75,6 +76,8 @@ static bool choose_folders(const Editor *editor)
         Wish *folder = &editor->wishes[site->folder];
         if (!bytes_have(path, 0, editor->sites[site->folder].text))
             folder->must_move = true;
+        if (path.size && is_separator(path.data[0]))
+            folder->has_absolute_path = true;
         folder->common_folder = shared_folder(path, folder->common_folder.data ? folder->common_folder : path);
     }
 
@@ -83,7 +86,9 @@ static bool choose_folders(const Editor *editor)
         if (!folder->must_move)
             continue;
 
-        folder->value = folder->common_folder.size ? spell_path(editor, folder->common_folder) : "./";
+        /* Some players pass over an empty value, so "./" stands for no folder wherever it can. */
+        const bool needs_dot = folder->common_folder.size == 0 && !folder->has_absolute_path;
+        folder->value = needs_dot ? "./" : spell_path(editor, folder->common_folder);
         if (!folder->value)
             return FAIL_MEMORY(editor->error);
     }

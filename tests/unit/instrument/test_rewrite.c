@@ -158,6 +158,8 @@ TEST(a_default_path_changes_only_when_a_file_leaves_it)
                         "<control>default_path=x/\n<region>sample=a.wav<region>sample=b.wav");
     assert_string_equal(renamed("t.sfz", text, "a.wav", "y/b.wav"),
                         "<control>default_path=./\n<region>sample=a.wav<region>sample=y/b.wav");
+    assert_string_equal(renamed("t.sfz", text, "a.wav", NULL),
+                        "<control>default_path=\n<region>sample=a.wav<region>sample=/in/x/b.wav");
     assert_string_equal(renamed("t.sfz", text, "/in/x/a.wv", NULL),
                         "<control>default_path=/in/x/\n<region>sample=a.wv<region>sample=b.wav");
 }
