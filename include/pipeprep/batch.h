@@ -114,7 +114,8 @@ PIPEPREP_API pipeprep_status pipeprep_batch_inspect(pipeprep_batch *batch, const
 
 /* Checks every sample under options->output against its checksum, and against the batch's inputs if it has any.
  * Each output names the options that it was made with. The converter sets the instruction set that measures them. If it
- * names a filter, an output that was made with another is stale; only so can outputs with custom taps be measured. */
+ * names a filter and the batch has inputs, an output that was made with another is stale; only so can outputs with
+ * custom taps be measured. */
 PIPEPREP_API pipeprep_status pipeprep_batch_verify(pipeprep_batch *batch, const pipeprep_batch_options *options,
                                                    pipeprep_error *error);
 

@@ -265,7 +265,8 @@ def test_a_new_pipe_joins_a_rank_only_at_its_scale(level, is_written):
     convert("in", "--scale-by", "folder")
     pipes(c=level)
     convert("in", "--scale-by", "folder", status=1)
-    assert ("c.wav" in tree("out")) == is_written and len(scales(*(name for name in tree("out") if "/" not in name))) == 1
+    assert ("c.wav" in tree("out")) == is_written
+    assert len(scales(*(name for name in tree("out") if "/" not in name))) == 1
 
 
 @pytest.mark.parametrize("has_definition", [True, False])

@@ -159,7 +159,8 @@ def test_verify_looks_inside():
     raw[raw.index(entries()["rank/b.wv"]) + 500] ^= 1
     put(PACKAGE, raw)
     rows = records(pipeprep("verify", "--json", PACKAGE, status=1).stdout)
-    assert {row["output"]: row["status"] for row in rows if row["status"] != "ok"} == {f"{PACKAGE}/rank/b.wv": "damaged"}
+    faults = {row["output"]: row["status"] for row in rows if row["status"] != "ok"}
+    assert faults == {f"{PACKAGE}/rank/b.wv": "damaged"}
 
 
 def test_the_depfile_names_the_package():

@@ -94,7 +94,8 @@ def test_a_source_is_never_written_to(arguments):
                                      "filter --plot a.wav"])
 def test_a_forgotten_report_name_costs_no_recording(command):
     put("a.wav", PIPE), put("b.wav", PIPE)
-    assert "a.wav: a report never replaces" in pipeprep(*command.split(), status=2).stderr
+    kind = "chart" if "--plot" in command else "report"
+    assert f"a.wav: a {kind} never replaces" in pipeprep(*command.split(), status=2).stderr
     assert tree(".") == {"a.wav": PIPE, "b.wav": PIPE}
 
 
