@@ -21,7 +21,8 @@ LEVELS = ["scalar", "baseline", "avx2", "avx512", "neon"]
 EMULATOR = os.environ.get("PIPEPREP_EMULATOR")
 IS_SANITIZED = os.environ.get("PIPEPREP_SANITIZER", "none") != "none"
 
-unsanitized = pytest.mark.skipif(IS_SANITIZED or bool(EMULATOR), reason="a sanitizer or emulator has memory of its own")
+unsanitized = pytest.mark.skipif(IS_SANITIZED or bool(EMULATOR) or sys.platform != "linux",
+                                 reason="needs Linux, without a sanitizer or an emulator")
 native = pytest.mark.skipif(bool(EMULATOR), reason="needs the program to run on this machine itself")
 posix_only = pytest.mark.skipif(EMULATOR == "wine", reason="needs what only POSIX has")
 linux_only = pytest.mark.skipif(EMULATOR == "wine" or sys.platform != "linux", reason="needs what only Linux has")

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import wavefiles as w
-from program import PROGRAM, RANK, convert, pipeprep, put, tree, unsanitized
+from program import PROGRAM, RANK, convert, linux_only, pipeprep, posix_only, put, tree, unsanitized
 
 KILLS = int(os.environ.get("PIPEPREP_TEST_KILLS", 15))
 
@@ -68,6 +68,7 @@ def test_after_any_kill_the_outputs_are_whole_and_update_resumes(large_set):
     assert tree("out") == tree("fresh")
 
 
+@posix_only
 def test_leftovers_are_cleared_but_not_those_of_a_living_run(large_set):
     living = stopped_while_writing()
     held = [path for path in temporaries() if path.stat().st_size]
@@ -79,6 +80,7 @@ def test_leftovers_are_cleared_but_not_those_of_a_living_run(large_set):
     assert not temporaries()
 
 
+@posix_only
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_cleans_up_and_ends_the_run(large_set, number):
     process = stopped_while_writing("--manifest", "out/manifest")
@@ -88,6 +90,7 @@ def test_a_signal_cleans_up_and_ends_the_run(large_set, number):
     assert not temporaries() and len(tree("out")) < 40 and "manifest" not in tree("out")
 
 
+@posix_only
 def test_a_file_size_limit_stops_the_batch_and_keeps_the_old_outputs():
     convert(RANK, "--seed", "1")
     before = tree("out")
@@ -96,6 +99,7 @@ def test_a_file_size_limit_stops_the_batch_and_keeps_the_old_outputs():
     assert tree("out") == before
 
 
+@linux_only
 def test_a_full_disk_under_the_manifest_fails_the_run():
     os.symlink("/dev/full", "full")  # so that a faulty build, run as root, replaces the link and not the device
     assert "full: cannot write: No space left" in convert(RANK, "--manifest", "full", status=1).stderr
@@ -110,6 +114,7 @@ def test_a_fifo_and_an_unreadable_file_fail_alone():
     assert list(tree("out")) == ["good.wav"]
 
 
+@posix_only
 def test_closed_streams_harm_no_output():
     convert(RANK, to="fresh")
     assert subprocess.run(["sh", "-c", '"$0" convert -v -o out "$1" <&- >&- 2>&-', PROGRAM, RANK]).returncode == 0

@@ -162,8 +162,8 @@ TEST(a_sample_that_cannot_be_finished_disturbs_nothing)
 
     assert_int_equal(put(&session, sample), PIPEPREP_ERROR_STORAGE);
     assert_holds("out/t.organ", "gains");
-    assert_int_equal(count_files("out"), 2);
     close_session(&session);
+    assert_int_equal(count_files("out"), 2);
 }
 
 TEST(a_recording_that_appears_at_the_last_moment_is_not_replaced)
