@@ -6,7 +6,7 @@
 #include "os/output.h"
 
 /* The hidden file that stands in for a folder that cannot be locked itself. */
-#define FOLDER_LOCK_FILE ".pipeprep-lock"
+#define FOLDER_LOCK_FILE ".pipeprep.lock"
 
 typedef enum { FOLDER_LOCK_SHARED, FOLDER_LOCK_EXCLUSIVE } FolderLockMode;
 

@@ -10,8 +10,11 @@
 
 #define OUTPUT_EXISTS "the output exists; use --force to replace it"
 
+/* Every file that pipeprep keeps for itself has a name that starts so. */
+#define RESERVED_PREFIX ".pipeprep"
+
 /* A temporary's name is the prefix, something unique, and the suffix. */
-#define TEMPORARY_PREFIX ".pipeprep-"
+#define TEMPORARY_PREFIX RESERVED_PREFIX "-"
 #define TEMPORARY_SUFFIX ".tmp"
 
 typedef struct {

@@ -9,7 +9,7 @@
 #include "base/list.h"
 #include "base/map.h"
 
-#define RECORD_NAME ".pipeprep-record"
+#define RECORD_NAME ".pipeprep.record"
 
 /* The first line holds a checksum of the rest, so it alone tells whether the record has changed. */
 enum { RECORD_HEADING_SIZE = 35 };

@@ -142,8 +142,8 @@ static bool check_report(const Plan *plan, const Strings *also_read, const char 
 {
     if (!report)
         return true;
-    if (bytes_have(bytes_of(pp_path_name(report)), 0, TEMPORARY_PREFIX))
-        return FAIL_USAGE(error, "%s: names that start with " TEMPORARY_PREFIX " are kept for pipeprep's own files",
+    if (bytes_have(bytes_of(pp_path_name(report)), 0, RESERVED_PREFIX))
+        return FAIL_USAGE(error, "%s: names that start with " RESERVED_PREFIX " are kept for pipeprep's own files",
                           report);
     if (!check_what_it_replaces(plan, also_read, report, error))
         return false;

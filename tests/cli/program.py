@@ -13,7 +13,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PIPEPREP_BUILD", ROOT / "build"))
 PROGRAM = str(BUILD / "src" / "cli" / "pipeprep")
 RANK = ROOT / "data" / "rank"
-RECORD = ".pipeprep-record"
+RECORD = ".pipeprep.record"
 PLAYERS = ["opendiapason", "grandorgue", "linear", "cubic"]
 LEVELS = ["scalar", "baseline", "avx2", "avx512", "neon"]
 

@@ -27,7 +27,7 @@ def large_set():
 
 
 def temporaries():
-    return sorted(Path("out").glob(".pipeprep-*.tmp"))
+    return sorted(Path("out").glob(".pipeprep-*"))
 
 
 def folder_is_locked():

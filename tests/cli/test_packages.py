@@ -90,7 +90,7 @@ def test_a_missing_dependency_is_named_once():
 def written_package(*inputs):
     convert(*inputs, "--format", "orgue", to="small.orgue")
     with zipfile.ZipFile("small.orgue") as archive:
-        files = {name: archive.read(name) for name in archive.namelist() if name != ".pipeprep-record"}
+        files = {name: archive.read(name) for name in archive.namelist() if name != ".pipeprep.record"}
     written_index = configparser.ConfigParser()
     written_index.read_string(files["organindex.ini"].decode("utf-8-sig"))
     return files, written_index

@@ -230,7 +230,7 @@ bool pp_output_remove(const OutputFolder *folder, const char *relative, Error *e
 static bool create_temporary(OutputFile *file, const char *path, Error *error)
 {
     /* A dot hides nothing on Windows. */
-    const bool is_our_record = bytes_have(bytes_of(pp_path_name(path)), 0, ".pipeprep");
+    const bool is_our_record = bytes_have(bytes_of(pp_path_name(path)), 0, RESERVED_PREFIX);
     const DWORD attributes = is_our_record ? FILE_ATTRIBUTE_HIDDEN : FILE_ATTRIBUTE_NORMAL;
 
     int code = ERROR_FILE_EXISTS;

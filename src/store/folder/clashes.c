@@ -59,8 +59,8 @@ static bool check_file(Names *names, size_t index, Error *error)
     const char *key = pp_arena_adopt(&names->arena, &caseless);
     if (!key)
         return FAIL_MEMORY(error);
-    if (bytes_have(bytes_of(pp_path_name(key)), 0, TEMPORARY_PREFIX))
-        return FAIL_USAGE(error, "%s: names that start with " TEMPORARY_PREFIX " are kept for pipeprep's own files",
+    if (bytes_have(bytes_of(pp_path_name(key)), 0, RESERVED_PREFIX))
+        return FAIL_USAGE(error, "%s: names that start with " RESERVED_PREFIX " are kept for pipeprep's own files",
                           file->source);
 
     names->previous[index] = pp_map_get(&names->last_by_name, bytes_of(key));

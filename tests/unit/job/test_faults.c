@@ -11,7 +11,7 @@
 #include <sndfile.h>
 #include <unistd.h>
 
-#define RECORD "out/.pipeprep-record"
+#define RECORD "out/.pipeprep.record"
 
 static const char *const outputs[] = {"a.wav", "rank/b.wav", "c.wav", "licence", "t.organ", "t.cmb", "u.sfz"};
 enum { SAMPLES = 3, ORGAN = 4 };
