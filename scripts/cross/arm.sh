@@ -29,7 +29,7 @@ unpack_sysroot() {
         name=$(basename "$package" .deb)
         dpkg-deb --info "$package" shlibs >>"$sysroot/shlibs" 2>/dev/null || echo "$name has no libraries"
     done
-    rm -rf "$state" "$sysroot/usr/share"
+    rm -rf "$state" "${sysroot:?}/usr/share"
 
     find "$sysroot" -type l -lname '/*' | while read -r link; do
         ln -sfn "$sysroot$(readlink "$link")" "$link"

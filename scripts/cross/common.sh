@@ -92,6 +92,7 @@ wrap_programs() {
     done
 }
 
+# shellcheck disable=SC2154 # scripts/common.sh sets `python`
 # run_cross_tests BUILD EMULATOR COMMAND [PYTEST OPTION]...: pytest itself runs on this machine.
 run_cross_tests() {
     local folder=$1 name=$2 status=0

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -48,7 +49,19 @@ def taps(*options, rate=44100):
     return np.array(pipeprep("filter", *options, "--rate", str(rate)).stdout.split(), float)
 
 
+def windows_could_hold(path):
+    if re.search(r'[<>:"|?*\\\0-\x1f\udc80-\udcff]|[ .]$', str(path)):
+        return False
+    for part in [Path(path), *Path(path).parents]:
+        names = os.listdir(part.parent) if part.parent.is_dir() else []
+        if any(name != part.name and name.lower() == part.name.lower() for name in names):
+            return False
+    return True
+
+
 def put(path, content):
+    if EMULATOR == "wine" and not windows_could_hold(path):
+        pytest.skip("needs a name that Windows cannot hold")
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     Path(path).write_bytes(content.encode() if isinstance(content, str) else content)
     return path

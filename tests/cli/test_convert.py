@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import wavefiles as w
-from program import LEVELS, PROGRAM, RANK, ROOT, convert, pipeprep, put, records, taps, tool, tree, unsanitized
+from program import (LEVELS, PROGRAM, RANK, ROOT, convert, pipeprep, posix_only, put, records, taps, tool,
+                     tree, unsanitized)
 from reference import assert_exact, dither_error
 
 
@@ -108,6 +109,7 @@ def test_a_dry_run_lists_the_outputs_and_writes_nothing():
     assert os.listdir() == []
 
 
+@posix_only
 def test_the_progress_bar_shows_only_on_a_terminal():
     ours, theirs = pty.openpty()
     subprocess.run([PROGRAM, "convert", "-o", "shown", RANK], stderr=theirs, env={"TERM": "xterm"}, check=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import wavefiles as w
-from program import BUILD, ROOT, convert, pipeprep, put, records, taps, tool, tree, unsanitized
+from program import BUILD, ROOT, convert, linux_only, pipeprep, put, records, taps, tool, tree, unsanitized
 from reference import assert_exact
 
 AUDIO = w.pipe()
@@ -238,6 +238,7 @@ def test_what_sox_writes_converts(kind, encoding, piped):
     assert np.corrcoef(output.audio[:len(AUDIO), 0], AUDIO)[0, 1] > 0.98
 
 
+@linux_only
 def test_every_fuzz_target_accepts_a_seed_and_every_finding_survived():
     tool(sys.executable, ROOT / "tests/fuzz/make_seeds.py", "seeds",
          env={**os.environ, "PYTHONPATH": ROOT / "tests/cli"})

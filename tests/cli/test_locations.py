@@ -7,7 +7,7 @@ import pytest
 
 import wavefiles as w
 from organs import named_files, offset, pipes, rank
-from program import convert, put, tree
+from program import convert, posix_only, put, tree
 
 PIPE = w.sample(w.pipe(3000, level=0.1))
 
@@ -40,6 +40,7 @@ def test_an_sfz_gets_the_accents_of_the_disk(encoding):
     assert named_files("out/t.sfz") == [Path("out/Flo\u0308te/a.wav")]
 
 
+@posix_only
 def test_the_closest_name_wins_and_a_tie_is_refused():
     put("in/Flo\u0308te.wav", PIPE)
     put("in/fl\u00f6te.wav", PIPE)
@@ -148,6 +149,7 @@ def test_a_picture_that_is_no_file_is_only_warned_about():
     assert said.count("not a regular file") == 2 and sorted(tree("out")) == ["a.wav", "t.organ"]
 
 
+@posix_only
 def test_a_new_extension_does_not_lead_an_sfz_to_another_file():
     pipes(a=0.1)
     put("in/A.aif", w.aiff(w.pipe()))

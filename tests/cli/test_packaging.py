@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from program import BUILD, PROGRAM, RANK, ROOT, pipeprep, put, tool
+from program import BUILD, PROGRAM, RANK, ROOT, linux_only, pipeprep, put, tool
 
 EXAMPLE = ROOT / "tests" / "example" / "load.c"
 
@@ -24,6 +24,7 @@ def declared_functions():
     return set(re.findall(r"(?m)^PIPEPREP_API [^(]*?(\w+)\(", headers))
 
 
+@linux_only
 def test_the_shared_library_exports_the_api_and_nothing_else(installed):
     library = installed["libpipeprep.so"]
     exported = tool("nm", "-D", "--defined-only", "--format=just-symbols", library).decode().split()
@@ -39,6 +40,7 @@ def test_each_header_compiles_alone(compiler):
                     f"-I{ROOT}/include", "-", input=f"#include <pipeprep/{header.name}>\n".encode()) == b""
 
 
+@linux_only
 @pytest.mark.parametrize("static", [False, True])
 def test_the_example_builds_with_pkg_config(installed, static):
     environment = {**os.environ, "PKG_CONFIG_LIBDIR": installed["pipeprep.pc"].parent,

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import wavefiles as w
-from program import BUILD, PROGRAM, RANK, RECORD, ROOT, convert, pipeprep, put, records, tool, tree
+from program import BUILD, EMULATOR, PROGRAM, RANK, RECORD, ROOT, convert, pipeprep, put, records, tool, tree
 
 ORGAN = ("[Rank001]\nPipe001=060-C.wav\nPipe001AttackCount=1\nPipe001Attack001=072-C.wav\nPipe002=064-E.wav\n"
          "Pipe004=061-C#.wav\nPipe005=067-G.wav\n")
@@ -144,7 +144,8 @@ def build_runs_pipeprep(command):
 ])
 def test_the_build_recipes_rerun_exactly_when_they_should(title, file, command):
     os.rename("in", "samples")
-    odd = put("samples/Flute 4 (wood)/037-C# $1: 5.wav", w.sample(w.pipe()))
+    colon = "" if EMULATOR == "wine" else ":"
+    odd = put(f"samples/Flute 4 (wood)/037-C# $1{colon} 5.wav", w.sample(w.pipe()))
     put(file, ("project('organ')\n" if title == "Meson" else "") + recipe(title))
     if title == "Meson":
         tool("meson", "setup", "b", env=WITH_PROGRAM)

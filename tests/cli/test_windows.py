@@ -101,8 +101,9 @@ def test_the_zip_checks_and_packs_the_demo_organ_as_linux_does(unpacked, demo_or
 
 
 @pytest.mark.parametrize("options", [
-    "--filter grandorgue --highpass 30:6 --lowpass 9000", "--filter linear --cpu scalar", "--filter cubic --cpu baseline",
-    "--cpu avx2 --no-normalise", "--rate 32000", "--rate 96000 --snr 60 --format wavpack",
+    "--filter grandorgue --highpass 30:6 --lowpass 9000", "--filter linear --cpu scalar",
+    "--filter cubic --cpu baseline", "--cpu avx2 --no-normalise", "--rate 32000",
+    "--rate 96000 --snr 60 --format wavpack",
 ])
 def test_other_options_give_the_bytes_of_linux(options):
     convert(*options.split(), RANK, to="windows")
@@ -154,6 +155,7 @@ def test_drives_backslashes_and_long_paths_work_and_ninja_reads_the_depfile():
 
 def test_a_share_is_a_root_of_its_own(tmp_path):
     share = Path(os.environ["WINEPREFIX"], "dosdevices/unc/server", tmp_path.name)
+    shutil.rmtree(share, ignore_errors=True)
     pipe(share / "in/a.wav")
     top = f"\\\\server\\{tmp_path.name}"
     convert(top + "\\in", to=top + "\\out")
@@ -223,7 +225,8 @@ def test_a_source_is_safe_under_another_letter_case(flag):
     convert("Organ")
     before = tree(".")
 
-    for command in [["convert", flag, "-o", "ORGAN", "organ"], ["convert", flag, "-o", on_drive("organ"), "Organ/pipe.WAV"],
+    for command in [["convert", flag, "-o", "ORGAN", "organ"],
+                    ["convert", flag, "-o", on_drive("organ"), "Organ/pipe.WAV"],
                     ["convert", flag, "-o", "out", "--manifest", "organ/PIPE.wav", "Organ"],
                     ["render", "-f", "out/Pipe.wav", "OUT\\pipe.WAV"]]:
         assert subprocess.run([PROGRAM, *command], capture_output=True).returncode in (1, 2), command
