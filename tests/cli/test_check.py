@@ -14,6 +14,7 @@ TONE = w.pipe(12000)
 LOOP = w.sampler([(1600, 9599)])
 BROKEN_LOOP = w.sampler([(1600, 9619)])
 SOUND = w.sample(TONE, LOOP)
+NEW_PANELS = "[Panel000] NumberOfGUIElements=0"
 AUDIO = w.chunk(b"data", w.integers(TONE, 24))
 
 
@@ -143,20 +144,22 @@ def whole_organ(second_pipe, more=""):
     return put("in/t.organ", "\n".join(text.split()))
 
 
-@pytest.mark.parametrize("line, loads", [
+@pytest.mark.parametrize("line, is_there", [
     ("Pipe002=DUMMY", True), ("Pipe002=REF:001:001:001", True), ("Pipe002=REF:1:2:1", True),
     ("", False), ("Pipe003=a.wav", False), ("Pipe002=REF:000:001:001", False), ("Pipe002=REF:001:007:001", False),
     ("Pipe002=REF:001:002:002", False), ("Pipe002=REF:001:001", False),
 ])
-def test_every_counted_pipe_must_be_there(line, loads):
-    assert kinds(whole_organ(line), status=0 if loads else 1) == ([] if loads else ["missing"])
-    assert ("will not load" not in convert("in").stderr) == loads
+def test_every_counted_pipe_must_be_there(line, is_there):
+    assert kinds(whole_organ(line), status=0 if is_there else 1) == ([] if is_there else ["missing"])
+    assert ("warning" not in convert("in").stderr) == is_there
 
 
 @pytest.mark.parametrize("section, is_drawn", [
     ("[Switch001] Displayed=Y", True), ("[Coupler003] Displayed=Y", True), ("Displayed=Y", True),
     ("[Switch001] Displayed=N", False), ("[Switch002]", False), ("[Coupler001]", False), ("[Manual002]", False),
     ("[Label001]", False), ("[Tremulant001]", False), ("[Notes]", False),
+    ("[Organ] NumberOfImages=1 [Image001]", True), (f"{NEW_PANELS} [Organ] NumberOfImages=1 [Image001]", False),
+    (f"{NEW_PANELS} [Switch001] Displayed=Y", True), (f"{NEW_PANELS} [Switch001]", False),
 ])
 def test_a_picture_is_missed_only_if_grandorgue_draws_it(section, is_drawn):
     path = whole_organ("Pipe002=DUMMY", f"{section} ImageOn=absent.png")

@@ -19,6 +19,7 @@ void pp_find_layout(Layout *layout, const Ini *ini)
 {
     const IniEntry *manuals = pp_ini_find(ini, "Organ", "NumberOfManuals");
     *layout = (Layout){.ini = ini, .is_whole_organ = has_value(manuals)};
+    layout->has_new_panels = has_value(pp_ini_find(ini, "Panel000", "NumberOfGUIElements"));
 
     const bool has_pedals = pp_ini_flag_or(pp_ini_find(ini, "Organ", "HasPedals"), true);
     const int64_t count = pp_ini_integer_or(manuals, MOST_MANUALS);
@@ -114,16 +115,18 @@ bool pp_is_drawn(const Layout *layout, const char *section)
     if (pp_take_numbered(&rest, "Panel", &item))
         return is_drawn_on_panel(layout, &item, rest);
 
+    if (pp_equal_folded(bytes_of(section), "Organ"))
+        return true;
+    if (is_control(layout, section))
+        return pp_ini_flag_or(pp_ini_find(layout->ini, section, "Displayed"), !layout->has_new_panels);
+    if (layout->has_new_panels)
+        return false;
+
     if (pp_is_numbered(section, "Image", &item))
         return is_counted(layout, &item, "Organ", "NumberOfImages");
     if (pp_is_numbered(section, "Label", &item))
         return is_counted(layout, &item, "Organ", "NumberOfLabels");
     if (pp_is_numbered(section, "SetterElement", &item))
         return is_counted(layout, &item, "Organ", "NumberOfSetterElements");
-    if (pp_equal_folded(bytes_of(section), "Organ"))
-        return true;
-
-    if (!is_control(layout, section))
-        return false;
-    return pp_ini_flag_or(pp_ini_find(layout->ini, section, "Displayed"), true);
+    return false;
 }

@@ -12,6 +12,7 @@ enum { MOST_NUMBERED = 999 };
 typedef struct {
     const Ini *ini;
     bool is_whole_organ;
+    bool has_new_panels;                /* the main panel is [Panel000], and no longer part of [Organ] */
     unsigned first_manual, last_manual; /* the pedals are manual 0 */
 
     /* By some manual. */

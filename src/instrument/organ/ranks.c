@@ -59,10 +59,9 @@ static bool check_rank(const OrganReader *reader, const Layout *layout, const ch
         }
 
         if (bytes_have(pipe->value, 0, "REF:") && !leads_to_pipe(layout, bytes_from(pipe->value, strlen("REF:"))))
-            return pp_object_to_lack(reader, pipe->place,
-                                     pp_arena_format(arena,
-                                                     "'%.*s' refers to no pipe, so GrandOrgue will not load this",
-                                                     SHOWN(pipe->line)));
+            return pp_object_to_lack(
+                reader, pipe->place,
+                pp_arena_format(arena, "'%.*s' refers to a pipe that is not there", SHOWN(pipe->line)));
     }
     return true;
 }
