@@ -4,11 +4,13 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
     size_t converted; /* samples, or those that a dry run would convert */
-    bool wrote_organ;
+    size_t organs;    /* the .organ files written */
+    char *first_organ;
 } Tally;
 
 static bool is_organ(const char *path)
@@ -23,13 +25,25 @@ static bool is_organ(const char *path)
     return *extension == '\0';
 }
 
+static void count_organ(Tally *tally, const char *path)
+{
+    tally->organs++;
+    if (tally->first_organ)
+        return;
+
+    const size_t size = strlen(path) + 1;
+    tally->first_organ = malloc(size);
+    if (tally->first_organ)
+        memcpy(tally->first_organ, path, size);
+}
+
 static void count_result(Tally *tally, const pipeprep_result *result)
 {
     const bool is_written = result->outcome == PIPEPREP_CONVERTED;
     if (result->kind == PIPEPREP_KIND_SAMPLE && (is_written || result->outcome == PIPEPREP_PLANNED))
         tally->converted++;
     if (result->kind == PIPEPREP_KIND_DEFINITION && is_written && is_organ(result->output))
-        tally->wrote_organ = true;
+        count_organ(tally, result->output);
 }
 
 static void tell_details(const pipeprep_result *result)
@@ -98,21 +112,21 @@ static void print_options_in_use(const Session *session)
         fprintf(stderr, ", cpu %s", pipeprep_cpu_name(session->cpu));
 }
 
-static void print_copied_audio(const Arguments *arguments, size_t count)
+static void tell_of_copied_audio(const Arguments *arguments, size_t count)
 {
     if (count)
-        fprintf(stderr, "; %s %zu audio file%s unchanged", arguments->batch.dry_run ? "would copy" : "copied", count,
-                plural(count));
+        say("note: %s %zu audio file%s unchanged", arguments->batch.dry_run ? "would copy" : "copied", count,
+            plural(count));
 }
 
 /* Names the options that make outputs smaller and are not yet in use. */
-static void print_ways_to_shrink(const pipeprep_options *sound)
+static void tell_ways_to_shrink(const pipeprep_options *sound)
 {
     const bool could_lower_snr = sound->snr_db == 0 && !sound->keep_level;
     const bool could_halve_rate = !sound->auto_rate;
     const bool could_pack = sound->format == PIPEPREP_FORMAT_WAV;
 
-    fputs("; the outputs are no smaller on disk than the sources: try", stderr);
+    fputs("pipeprep: note: the outputs are no smaller on disk than the sources: try", stderr);
     if (could_lower_snr)
         fputs(" --snr 70", stderr);
     if (could_halve_rate)
@@ -121,8 +135,35 @@ static void print_ways_to_shrink(const pipeprep_options *sound)
         fputs(" --format wavpack", stderr);
     if (!could_lower_snr && !could_halve_rate && !could_pack)
         fputs(sound->keep_level ? " a low --snr in place of --no-normalise" : " a lower --snr", stderr);
+    fputc('\n', stderr);
 }
 
+static void tell_what_to_open(const Arguments *arguments, const Tally *tally)
+{
+    if (arguments->sound.format == PIPEPREP_FORMAT_ORGUE)
+        say("in GrandOrgue, choose File > Install organ package and pick %s", arguments->batch.output);
+    else if (tally->first_organ)
+        say("in GrandOrgue, choose File > Open and pick %s%s", tally->first_organ,
+            tally->organs > 1 ? ", or another of the new .organ files" : "");
+}
+
+static void tell_notes(const Session *session, const Tally *tally, int status)
+{
+    const Arguments *arguments = session->arguments;
+    const pipeprep_progress *totals = &session->totals;
+
+    tell_of_copied_audio(arguments, totals->copied_audio);
+    if (totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in)
+        tell_ways_to_shrink(&arguments->sound);
+    if (tally->organs == 0)
+        return;
+
+    say("note: settings saved from the source organ would undo the new gains; do not import them");
+    if (status == EXIT_DONE)
+        tell_what_to_open(arguments, tally);
+}
+
+/* Scripts read this line, so it stays the last one. */
 static void print_closing_line(const Session *session, const Tally *tally)
 {
     const Arguments *arguments = session->arguments;
@@ -131,11 +172,7 @@ static void print_closing_line(const Session *session, const Tally *tally)
     fputs("pipeprep: ", stderr);
     print_counts(arguments, totals, tally->converted);
     print_options_in_use(session);
-    fprintf(stderr, ", %.2f s", totals->seconds);
-    print_copied_audio(arguments, totals->copied_audio);
-    if (totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in)
-        print_ways_to_shrink(&arguments->sound);
-    fputc('\n', stderr);
+    fprintf(stderr, ", %.2f s\n", totals->seconds);
 }
 
 static bool check_usage(const Arguments *arguments)
@@ -160,12 +197,12 @@ int run_convert(const Arguments *arguments)
     Tally tally = {0};
     Session session = {.arguments = arguments, .on_result = on_result, .state = &tally};
     const int status = session_run(&session, pipeprep_batch_convert, arguments->batch, arguments->operands, true);
-    if (!session.ran_to_the_end || arguments->quiet)
-        return status;
 
-    fflush(stdout);
-    if (tally.wrote_organ)
-        say("note: settings saved from the source organ would undo the new gains; do not import them");
-    print_closing_line(&session, &tally);
+    if (session.ran_to_the_end && !arguments->quiet) {
+        fflush(stdout);
+        tell_notes(&session, &tally, status);
+        print_closing_line(&session, &tally);
+    }
+    free(tally.first_organ);
     return status;
 }

@@ -41,14 +41,18 @@ def test_the_closing_line_names_the_options_in_use():
 ])
 def test_outputs_that_are_no_smaller_bring_advice(words, advice):
     put("a.wav", w.sample(w.pipe(), bits=16))
-    assert convert("a.wav", *words.split()).stderr.endswith(f"no smaller on disk than the sources: try {advice}\n")
+    note, closing = convert("a.wav", *words.split()).stderr.splitlines()[-2:]
+    assert note.endswith(f"no smaller on disk than the sources: try {advice}")
+    assert closing.startswith("pipeprep: converted 1 file: ")
 
 
 def test_an_organ_ends_with_its_unnamed_audio_and_a_note_on_settings():
     for name in ("pipe", "hall", "room"):
         put(f"in/{name}.wav", w.sample(w.pipe()))
     put("in/t.ORGAN", "[Organ]\nNumberOfRanks=1\n[Rank001]\nNumberOfLogicalPipes=1\nPipe001=pipe.wav\n")
-    note, closing = convert("in").stderr.splitlines()[-2:]
-    assert "settings saved from the source organ" in note
-    assert closing.endswith("; copied 2 audio files unchanged")
+    *notes, settings, what_to_open, closing = convert("in").stderr.splitlines()
+    assert "pipeprep: note: copied 2 audio files unchanged" in notes
+    assert "settings saved from the source organ" in settings
+    assert what_to_open.replace("\\", "/").endswith("File > Open and pick out/t.ORGAN")
+    assert closing.startswith("pipeprep: converted 1 file, with 1 definition")
     assert "settings" not in convert("in", "-u").stderr
