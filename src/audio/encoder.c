@@ -2,11 +2,15 @@
 
 enum { MAGIC_SIZE = 4 };
 
-static const Encoder *const encoders[] = {&pp_wav_encoder, &pp_wavpack_encoder};
+static const Encoder *const encoders[] = {
+    [PIPEPREP_FORMAT_WAV] = &pp_wav_encoder,
+    [PIPEPREP_FORMAT_WAVPACK] = &pp_wavpack_encoder,
+    [PIPEPREP_FORMAT_ORGUE] = &pp_wavpack_encoder,
+};
 
 const Encoder *pp_encoder_for(pipeprep_format format)
 {
-    return format == PIPEPREP_FORMAT_WAV ? &pp_wav_encoder : &pp_wavpack_encoder;
+    return (size_t)format < COUNT_OF(encoders) ? encoders[format] : NULL;
 }
 
 const Encoder *pp_encoder_of(Bytes start)

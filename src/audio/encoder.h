@@ -27,7 +27,7 @@ typedef struct {
 
 extern const Encoder pp_wav_encoder, pp_wavpack_encoder;
 
-/* The encoder of a format's samples. */
+/* The encoder of a format's samples, or NULL if there is no such format. */
 const Encoder *pp_encoder_for(pipeprep_format format);
 
 /* The encoder whose files start like this, or NULL. */

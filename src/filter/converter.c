@@ -1,5 +1,6 @@
 #include "filter/converter.h"
 
+#include "audio/encoder.h"
 #include "base/sized.h"
 #include "filter/compensation.h"
 #include "filter/tap_file.h"
@@ -98,8 +99,8 @@ static bool check_size_options(const pipeprep_options *options, Error *error)
         return FAIL_USAGE(error, "%s: the cutoff is %g Hz; it must be below %g Hz, half of --rate",
                           options->lowpass_hz > 0 ? "--lowpass" : "--highpass", highest_cutoff, options->rate / 2.0);
 
-    if ((unsigned)options->format > PIPEPREP_FORMAT_ORGUE)
-        return FAIL_USAGE(error, "--format: the format must be wav, wavpack or orgue");
+    if (!pp_encoder_for(options->format))
+        return FAIL_USAGE(error, "--format: %u is not a value of pipeprep_format", (unsigned)options->format);
     return true;
 }
 

@@ -4,18 +4,17 @@
 #include "store/folder/folder.h"
 #include "store/package/package.h"
 
-static const StoreKind *const kind_for_format[] = {
-    [PIPEPREP_FORMAT_WAV] = &pp_folder_store,
-    [PIPEPREP_FORMAT_WAVPACK] = &pp_folder_store,
-    [PIPEPREP_FORMAT_ORGUE] = &pp_package_store,
-};
+static const StoreKind *kind_for(pipeprep_format format)
+{
+    return format == PIPEPREP_FORMAT_ORGUE ? &pp_package_store : &pp_folder_store;
+}
 
 /* An opened package is a folder in the tree, so one kind can read both. */
 static const StoreKind read_only = {.open_file = pp_contents_open_in_tree};
 
 bool pp_store_open(Store *store, const Plan *plan, const Strings *also_read, Error *error)
 {
-    *store = (Store){.kind = kind_for_format[plan->format], .plan = plan, .path = plan->options->output};
+    *store = (Store){.kind = kind_for(plan->format), .plan = plan, .path = plan->options->output};
     pp_lock_init(&store->lock);
     return store->kind->open(store, also_read, error);
 }
