@@ -45,6 +45,18 @@ size_t pp_utf8_next(Bytes text, uint32_t *code)
     return length;
 }
 
+bool pp_is_valid_utf8(Bytes text)
+{
+    while (text.size) {
+        uint32_t code;
+        const size_t length = pp_utf8_next(text, &code);
+        if (length == 0)
+            return false;
+        text = bytes_from(text, length);
+    }
+    return true;
+}
+
 void pp_append_utf8(Buffer *out, uint32_t code)
 {
     utf8proc_uint8_t encoded[4];
@@ -255,11 +267,6 @@ static void append_mapped(Buffer *out, Bytes text, utf8proc_option_t options)
         free(mapped);
         text = bytes_from(text, length);
     }
-}
-
-void pp_append_case_folded(Buffer *out, Bytes text)
-{
-    append_mapped(out, text, UTF8PROC_CASEFOLD);
 }
 
 void pp_append_composed(Buffer *out, Bytes text)

@@ -8,6 +8,7 @@
 
 /* The length of the UTF-8 character that starts `text`, which is not empty; 0 if it is malformed. */
 size_t pp_utf8_next(Bytes text, uint32_t *code);
+bool pp_is_valid_utf8(Bytes text);
 void pp_append_utf8(Buffer *out, uint32_t code);
 void pp_append_latin1_as_utf8(Buffer *out, Bytes text);
 
@@ -35,13 +36,11 @@ Bytes pp_before(Bytes text, char stop);
 /* Compares without regard to ASCII letter case. */
 bool pp_equal_folded(Bytes text, const char *other);
 
-/* Two spellings of a name give the same bytes if they differ only in letter case, by Unicode's full folding.
- * Bytes that are not UTF-8 pass as they are. */
-void pp_append_case_folded(Buffer *out, Bytes text);
-
-/* The same for spellings that differ only in how accents are composed: appends the form NFC. To ignore both, use
- * pp_append_caseless(), since folding can undo the composing. */
+/* Gives the same bytes for spellings that differ only in how accents are composed: appends the form NFC. Bytes that
+ * are not UTF-8 pass as they are. */
 void pp_append_composed(Buffer *out, Bytes text);
+
+/* The same, and it also ignores letter case, by Unicode's full folding. */
 void pp_append_caseless(Buffer *out, Bytes text);
 
 /* Undoes the quoting of a spreadsheet or PowerShell: drops quotes around the text, and halves doubled ones in it. */

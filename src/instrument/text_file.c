@@ -27,15 +27,3 @@ bool pp_check_plain_text(Bytes body, Place *place, Error *error)
             place->line++;
     return FAIL_IN(error, *place, "a NUL byte: the file is binary or UTF-16, and players read neither");
 }
-
-bool pp_is_valid_utf8(Bytes text)
-{
-    while (text.size) {
-        uint32_t code;
-        const size_t length = pp_utf8_next(text, &code);
-        if (length == 0)
-            return false;
-        text = bytes_from(text, length);
-    }
-    return true;
-}

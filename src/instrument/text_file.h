@@ -11,8 +11,6 @@ Bytes pp_text_body(Bytes text);
 /* Refuses a body that is binary or UTF-16. `place` comes in as its first line, and leaves as the line at fault. */
 bool pp_check_plain_text(Bytes body, Place *place, Error *error);
 
-bool pp_is_valid_utf8(Bytes text);
-
 static inline int to_lower(int c)
 {
     return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;

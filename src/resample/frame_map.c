@@ -19,17 +19,6 @@ static bool take_knots(FrameMap *map, const void *knots, size_t count, Error *er
     return true;
 }
 
-bool pp_frame_map_copy(FrameMap *copy, const FrameMap *map, Error *error)
-{
-    *copy = (FrameMap){0};
-    if (frame_map_is_identity(map))
-        return true;
-
-    *copy =
-        (FrameMap){.rate = map->rate, .new_rate = map->new_rate, .frames = map->frames, .new_frames = map->new_frames};
-    return take_knots(copy, map->knots, map->knot_count, error);
-}
-
 void pp_frame_map_free(FrameMap *map)
 {
     free(map->knots);

@@ -33,7 +33,6 @@ typedef struct FrameMap {
  * that do not lie within the audio are ignored. Equal rates give the identity. Free the map even if this fails. */
 bool pp_frame_map_build(FrameMap *map, uint32_t rate, uint32_t new_rate, size_t frames, const pipeprep_loop *loops,
                         size_t loop_count, Error *error);
-bool pp_frame_map_copy(FrameMap *copy, const FrameMap *map, Error *error);
 void pp_frame_map_free(FrameMap *map);
 
 static inline bool frame_map_is_identity(const FrameMap *map)

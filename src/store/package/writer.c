@@ -27,18 +27,6 @@ typedef struct {
     bool is_large, is_far; /* the size, or the offset, takes 64 bits */
 } Entry;
 
-static bool is_utf8(Bytes text)
-{
-    while (text.size > 0) {
-        uint32_t code;
-        const size_t length = pp_utf8_next(text, &code);
-        if (length == 0)
-            return false;
-        text = bytes_from(text, length);
-    }
-    return true;
-}
-
 static bool is_plain_relative(Bytes name)
 {
     const bool has_drive = name.size > 0 && is_letter(name.data[0]) && bytes_have(name, 1, ":/");
@@ -59,7 +47,7 @@ bool pp_package_check_name(const char *name, Error *error)
 {
     if (strlen(name) > UINT16_MAX)
         return FAIL_LIMIT(error, "a package cannot hold a name of more than %d bytes", UINT16_MAX);
-    if (!is_utf8(bytes_of(name)))
+    if (!pp_is_valid_utf8(bytes_of(name)))
         return FAIL(error, PIPEPREP_ERROR_FILE, "a package cannot hold a name that is not UTF-8; rename the file");
     if (strchr(name, '\\'))
         return FAIL(error, PIPEPREP_ERROR_FILE, "a package cannot hold a name with a backslash; rename the file");
