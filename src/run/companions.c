@@ -15,7 +15,9 @@ static bool read_and_pass_on(void *context, uint64_t at, void *to, size_t size, 
     Copy *copy = context;
     if (!pp_tree_read(&copy->source, at, to, size, error))
         return false;
-    return !copy->sink.write || sink_write(copy->sink, (Bytes){to, size}, error);
+    if (!copy->sink.write)
+        return true;
+    return sink_write(copy->sink, (Bytes){to, size}, error);
 }
 
 /* Hashes the source, and on the way writes it to the sink, if there is one. */

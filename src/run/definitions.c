@@ -215,7 +215,9 @@ static bool write_all(Writer *writer, Pending *pendings, Error *error)
     for (size_t i = 0; i < plan->instruments.count && !atomic_load(plan->stop); i++)
         if (pendings[i].deliveries)
             write_instrument(writer, &pendings[i]);
-    return !writer->record_has_leftovers || pp_store_save_record(writer->store, error);
+    if (!writer->record_has_leftovers)
+        return true;
+    return pp_store_save_record(writer->store, error);
 }
 
 bool pp_write_definitions(Run *run, Store *store, Error *error)

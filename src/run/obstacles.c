@@ -104,7 +104,8 @@ static bool check_no_saved_settings(Store *store, const File *organ, Error *erro
     pp_append_format(&settings, "%.*s.cmb", (int)(pp_path_extension(organ->relative) - organ->relative),
                      organ->relative);
     bool is_taken;
-    bool ok = buffer_ok(&settings, error) && store->kind->look_for(store, buffer_text(&settings), &is_taken, error);
+    bool ok = buffer_ok(&settings, error);
+    ok = ok && store->kind->look_for(store, buffer_text(&settings), &is_taken, error);
     if (ok && is_taken)
         ok = FAIL(error, PIPEPREP_ERROR_EXISTS, "a .cmb file is beside the output; use --update or --force");
     pp_buffer_free(&settings);
@@ -115,7 +116,9 @@ static bool check_has_room(Store *store, const Instrument *instrument, Error *er
 {
     const Plan *plan = store->plan;
     const File *definition = definition_of(plan, instrument);
-    if (!check_may_replace(store, definition, error) || !check_no_saved_settings(store, definition, error))
+    if (!check_may_replace(store, definition, error))
+        return false;
+    if (!check_no_saved_settings(store, definition, error))
         return false;
 
     for (size_t i = 0; i < instrument->settings_items.count; i++) {

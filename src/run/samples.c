@@ -72,7 +72,9 @@ static bool dither_and_write(const Conversion *conversion, Workspace *workspace,
     delivery.produce = dither_into;
     delivery.context = &writing;
     Store *store = conversion->all.store;
-    if (!store->kind->put(store, &delivery, error) || !pp_store_note_sample(store, &delivery, error))
+    if (!store->kind->put(store, &delivery, error))
+        return false;
+    if (!pp_store_note_sample(store, &delivery, error))
         return false;
 
     atomic_fetch_add(&run->bytes_in, result->file->bytes);

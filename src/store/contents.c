@@ -60,11 +60,14 @@ bool pp_contents_record(Store *store, Record *record, Error *error)
     Buffer text = {0};
     const size_t size = file.size <= LARGEST_RECORD ? (size_t)file.size : 0;
     uint8_t *room = pp_buffer_extend(&text, size);
-    bool ok = buffer_ok(&text, error) && pp_contents_read(&file, 0, room, size, error);
+    bool ok = buffer_ok(&text, error);
+    ok = ok && pp_contents_read(&file, 0, room, size, error);
     ok = ok && pp_record_parse(record, buffer_bytes(&text), error);
     pp_buffer_free(&text);
     pp_contents_close(&file);
-    return ok || FAIL_AT(error, RECORD_NAME);
+    if (!ok)
+        return FAIL_AT(error, RECORD_NAME);
+    return true;
 }
 
 /* Every instruction set gives the same hash. */

@@ -103,7 +103,9 @@ static bool draft_file(Drafter *drafter, const Instrument *instrument, size_t fi
 bool pp_draft_instrument(Drafter *drafter, const Instrument *instrument, Drafts *drafts, Error *error)
 {
     RecordEntry entry;
-    if (!read_samples(drafter, instrument, error) || !list_needs(drafter, instrument, &entry, error))
+    if (!read_samples(drafter, instrument, error))
+        return false;
+    if (!list_needs(drafter, instrument, &entry, error))
         return false;
 
     for (size_t i = 0; i < instrument->settings_items.count; i++)

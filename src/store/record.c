@@ -201,7 +201,8 @@ bool pp_record_format(const Record *record, Buffer *text, Error *error)
         append_heading(text, buffer_bytes(&body));
         pp_append(text, buffer_bytes(&body));
     }
-    const bool ok = buffer_ok(&body, error) && buffer_ok(text, error);
+    bool ok = buffer_ok(&body, error);
+    ok = ok && buffer_ok(text, error);
     pp_buffer_free(&body);
     return ok;
 }
@@ -276,7 +277,9 @@ static bool finish_entry(Reader *reader, Error *error)
     entry.need_count = reader->needs.count;
     reader->needs.count = 0;
     reader->entry.path = NULL;
-    return !entry.path || pp_record_add(reader->record, &entry, error);
+    if (!entry.path)
+        return true;
+    return pp_record_add(reader->record, &entry, error);
 }
 
 static bool read_line(Reader *reader, Bytes text, Error *error)

@@ -14,7 +14,8 @@ static bool names_are_alike(const char *path, const char *other, bool *alike, Er
     pp_append_caseless(&other_name, bytes_of(pp_path_name(other)));
     *alike = bytes_equal(buffer_bytes(&name), buffer_bytes(&other_name));
 
-    const bool ok = buffer_ok(&name, error) && buffer_ok(&other_name, error);
+    bool ok = buffer_ok(&name, error);
+    ok = ok && buffer_ok(&other_name, error);
     pp_buffer_free(&name);
     pp_buffer_free(&other_name);
     return ok;
@@ -38,7 +39,8 @@ static bool is_same_place(const Plan *plan, const char *path, const char *other,
         return true;
 
     Buffer folder = {0}, other_folder = {0};
-    bool ok = find_folder(plan, path, &folder, error) && find_folder(plan, other, &other_folder, error);
+    bool ok = find_folder(plan, path, &folder, error);
+    ok = ok && find_folder(plan, other, &other_folder, error);
     *same = bytes_equal(buffer_bytes(&folder), buffer_bytes(&other_folder));
     if (ok && *same)
         ok = pp_is_same_name(buffer_text(&folder), bytes_of(pp_path_name(path)), bytes_of(pp_path_name(other)), same,
@@ -106,19 +108,12 @@ static bool check_not_among_sources(const Plan *plan, const char *report, Error 
     if (!plan->instruments.count || is_earlier_report(report))
         return true;
 
-    Buffer twin = {0};
-    bool is_among = false, ok = true;
-    for (size_t i = 0; ok && !is_among && i < plan->folders.count; i++) {
-        pp_buffer_truncate(&twin, 0);
-        pp_append_text(&twin, plan->folders.items[i]);
-        pp_path_push(&twin, bytes_of(pp_path_name(report)));
-        ok = buffer_ok(&twin, error) && pp_is_same_file(report, buffer_text(&twin), &is_among, error);
-    }
-    pp_buffer_free(&twin);
-
-    if (ok && is_among)
+    bool is_among;
+    if (!pp_lies_in_any(&plan->folders, report, &is_among, error))
+        return false;
+    if (is_among)
         return FAIL_USAGE(error, "%s: this is a source, and sources are never written to; choose another name", report);
-    return ok;
+    return true;
 }
 
 static bool check_what_it_replaces(const Plan *plan, const Strings *also_read, const char *report, Error *error)
@@ -127,8 +122,8 @@ static bool check_what_it_replaces(const Plan *plan, const Strings *also_read, c
         return true;
 
     SourceIndex sources = {0};
-    const bool ok =
-        pp_index_sources(&sources, plan, also_read, error) && pp_check_not_source(&sources, report, NULL, error);
+    bool ok = pp_index_sources(&sources, plan, also_read, error);
+    ok = ok && pp_check_not_source(&sources, report, NULL, error);
     pp_source_index_free(&sources);
     if (!ok)
         return false;
@@ -157,5 +152,7 @@ bool pp_check_reports(const Plan *plan, const Strings *also_read, Error *error)
         return false;
     if (!check_report(plan, also_read, depfile, error))
         return false;
-    return !manifest || !depfile || check_apart(plan, manifest, depfile, error);
+    if (!manifest || !depfile)
+        return true;
+    return check_apart(plan, manifest, depfile, error);
 }

@@ -124,6 +124,21 @@ bool pp_check_not_source(const SourceIndex *sources, const char *path, const Map
     return true;
 }
 
+bool pp_lies_in_any(const Strings *folders, const char *path, bool *is_among, Error *error)
+{
+    Buffer twin = {0};
+    bool ok = true;
+    *is_among = false;
+    for (size_t i = 0; ok && !*is_among && i < folders->count; i++) {
+        pp_buffer_truncate(&twin, 0);
+        pp_append_text(&twin, folders->items[i]);
+        pp_path_push(&twin, bytes_of(pp_path_name(path)));
+        ok = buffer_ok(&twin, error) && pp_is_same_file(path, buffer_text(&twin), is_among, error);
+    }
+    pp_buffer_free(&twin);
+    return ok;
+}
+
 void pp_source_index_free(SourceIndex *sources)
 {
     free(sources->list.items);

@@ -27,6 +27,9 @@ bool pp_index_sources(SourceIndex *sources, const Plan *plan, const Strings *als
  * NULL, all do. */
 bool pp_check_not_source(const SourceIndex *sources, const char *path, const Map *aliases, Error *error);
 
+/* Whether the file at `path` is directly in one of the folders, however the path is spelled. */
+bool pp_lies_in_any(const Strings *folders, const char *path, bool *is_among, Error *error);
+
 void pp_source_index_free(SourceIndex *sources);
 
 #endif

@@ -4,7 +4,9 @@
 
 bool pp_store_freeze(Store *store, Error *error)
 {
-    return !store->kind->freeze || store->kind->freeze(store, error);
+    if (!store->kind->freeze)
+        return true;
+    return store->kind->freeze(store, error);
 }
 
 void pp_store_thaw(Store *store)
@@ -17,7 +19,9 @@ bool pp_store_save_record(Store *store, Error *error)
 {
     if (!store->kind->save_record || store->plan->options->dry_run)
         return true;
-    return store->kind->save_record(store, error) || FAIL_AT(error, "%s", store->path);
+    if (!store->kind->save_record(store, error))
+        return FAIL_AT(error, "%s", store->path);
+    return true;
 }
 
 bool pp_store_path(const Store *store, const char *relative, Buffer *path, Error *error)
@@ -62,5 +66,7 @@ bool pp_store_notify(Store *store, const char *relative, const char *text, Error
     const Notice notice = {pp_arena_adopt(&store->arena, &path), pp_arena_copy(&store->arena, bytes_of(text))};
     const bool ok = notice.path && notice.text && PUSH(store->notices, notice);
     pp_unlock(&store->lock);
-    return ok || FAIL_MEMORY(error);
+    if (!ok)
+        return FAIL_MEMORY(error);
+    return true;
 }

@@ -270,7 +270,9 @@ static bool write_out(Run *run, Depfile *depfile, OutputFile *file, Error *error
 {
     note_memory(depfile, !depfile->empty_rules.failed);
     pp_append(&depfile->rules, buffer_bytes(&depfile->empty_rules));
-    if (!buffer_ok(&depfile->rules, error) || !warnings_ok(&depfile->warnings, error))
+    if (!buffer_ok(&depfile->rules, error))
+        return false;
+    if (!warnings_ok(&depfile->warnings, error))
         return false;
     if (!pp_output_write(file, buffer_bytes(&depfile->rules), error))
         return false;

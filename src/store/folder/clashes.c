@@ -27,7 +27,8 @@ static bool is_same_name_in(const Buffer *folder, Bytes name, Bytes other, bool 
     pp_append(&existing, buffer_bytes(folder));
     go_up_to_existing(&existing);
 
-    const bool ok = buffer_ok(&existing, error) && pp_is_same_name(buffer_text(&existing), name, other, same, error);
+    bool ok = buffer_ok(&existing, error);
+    ok = ok && pp_is_same_name(buffer_text(&existing), name, other, same, error);
     pp_buffer_free(&existing);
     return ok;
 }
@@ -74,7 +75,9 @@ static bool check_file(Names *names, size_t index, Error *error)
                               "for one; rename one of them",
                               file->source, files[at].source, files[at].relative);
     }
-    return pp_map_put(&names->last_by_name, bytes_of(key), index) || FAIL_MEMORY(error);
+    if (!pp_map_put(&names->last_by_name, bytes_of(key), index))
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 bool pp_check_no_clashes(const Plan *plan, Error *error)

@@ -34,7 +34,7 @@ static bool protect_sources(Folder *folder, const Strings *also_read, Error *err
     ok = ok && pp_subfolders_probe(&folder->subfolders, plan, &sources.folders, error);
     ok = ok && check_outputs_are_not_sources(folder, &sources, error);
 
-    /* Its keys belong to the index. */
+    /* The keys of the aliases point into `sources`, so both are freed together. */
     pp_map_free(&folder->subfolders.aliases);
     pp_source_index_free(&sources);
     return ok;
@@ -81,13 +81,17 @@ static bool open_folder(Store *store, const Strings *also_read, Error *error)
     const bool exists = folder->subfolders.list.items[0].exists;
     if (exists && !look_at_what_is_there(folder, also_read, error))
         return false;
-    return plan->options->dry_run || create_folder(folder, error);
+    if (plan->options->dry_run)
+        return true;
+    return create_folder(folder, error);
 }
 
 static bool freeze(Store *store, Error *error)
 {
     Folder *folder = store->state;
-    return !folder->is_open || pp_begin_turn_alone(folder, error);
+    if (!folder->is_open)
+        return true;
+    return pp_begin_turn_alone(folder, error);
 }
 
 static void thaw(Store *store)
@@ -141,7 +145,7 @@ static bool find_twin(Folder *folder, const RecordEntry *sample, const RecordEnt
     return true;
 }
 
-/* They are not removed, because a definition that we cannot see may name them. */
+/* Samples left in an earlier format are not removed, because a definition that we cannot see may name them. */
 static bool tell_of_other_format(Folder *folder, Error *error)
 {
     Store *store = folder->store;
@@ -196,7 +200,9 @@ static bool finish_writing(Folder *folder, Error *error)
     if (!is_recorded || atomic_load(folder->store->plan->stop))
         folder->output.sync = false;
     const bool is_closed = pp_output_folder_close(&folder->output, error);
-    return (is_recorded && is_closed) || FAIL_AT(error, "%s", folder->store->path);
+    if (!is_recorded || !is_closed)
+        return FAIL_AT(error, "%s", folder->store->path);
+    return true;
 }
 
 static bool close_folder(Store *store, bool is_whole, Error *error)

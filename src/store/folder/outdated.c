@@ -41,7 +41,8 @@ static bool is_same_sample(const Store *store, const char *relative, const char 
         return true;
 
     Buffer path = {0}, other_path = {0};
-    bool ok = pp_store_path(store, relative, &path, error) && pp_store_path(store, other, &other_path, error);
+    bool ok = pp_store_path(store, relative, &path, error);
+    ok = ok && pp_store_path(store, other, &other_path, error);
     ok = ok && pp_is_same_file(buffer_text(&path), buffer_text(&other_path), same, error);
     pp_buffer_free(&path);
     pp_buffer_free(&other_path);
@@ -53,7 +54,9 @@ static bool add_once(Strings *paths, const char *path, Error *error)
     for (size_t i = 0; i < paths->count; i++)
         if (strcmp(paths->items[i], path) == 0)
             return true;
-    return PUSH(*paths, path) || FAIL_MEMORY(error);
+    if (!PUSH(*paths, path))
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 static bool consider(Store *store, const Delivery *delivery, Candidate candidate, Outdated *outdated, Error *error)
@@ -106,7 +109,9 @@ static bool remove_if_own(Folder *folder, const char *outdated, const char *defi
     bool is_own;
     if (!pp_contents_are_recorded(folder->store, outdated, definition, &is_own, error))
         return false;
-    return !is_own || pp_output_remove(&folder->output, outdated, error);
+    if (!is_own)
+        return true;
+    return pp_output_remove(&folder->output, outdated, error);
 }
 
 static bool move_aside(Folder *folder, const char *relative, Buffer *moved_to, Error *error)
@@ -119,13 +124,18 @@ static bool move_aside(Folder *folder, const char *relative, Buffer *moved_to, E
 
     pp_append_format(moved_to, "%s" OUTDATED, relative);
     const char *outdated = buffer_text(moved_to);
-    if (!buffer_ok(moved_to, error) || !remove_if_own(folder, outdated, relative, error))
+    if (!buffer_ok(moved_to, error))
+        return false;
+    if (!remove_if_own(folder, outdated, relative, error))
         return false;
     if (pp_output_move(&folder->output, relative, pp_path_name(outdated), error))
         return true;
 
+    if (error->status != PIPEPREP_ERROR_EXISTS)
+        return false;
+
     /* Someone else's file has that name. */
-    return error->status == PIPEPREP_ERROR_EXISTS && pp_keep_copy(&folder->output, relative, moved_to, error);
+    return pp_keep_copy(&folder->output, relative, moved_to, error);
 }
 
 bool pp_set_aside(Folder *folder, const char *relative, Error *error)
@@ -154,7 +164,7 @@ void pp_bring_back(Folder *folder, size_t count)
     }
 }
 
-/* A folder without a record can show this only by the old definition's bytes. */
+/* Whether the new definition equals the one that was set aside. It compares bytes, as the folder may have no record. */
 static bool comes_back_as_it_was(Folder *folder, const Delivery *organ, bool *is_same, Error *error)
 {
     *is_same = false;
@@ -206,7 +216,9 @@ static bool is_expendable(Folder *folder, const char *old, const Delivery *defin
 {
     if (!pp_contents_are_recorded(folder->store, old, definition->relative, expendable, error))
         return false;
-    return *expendable || pp_contents_match(folder->store, old, definition->hash, expendable, error);
+    if (*expendable)
+        return true;
+    return pp_contents_match(folder->store, old, definition->hash, expendable, error);
 }
 
 static bool clear_copy(Folder *folder, const char *copy, const Delivery *definition, Error *error)
@@ -241,10 +253,12 @@ bool pp_clear_aside(Folder *folder, const Delivery *definition, Error *error)
     bool expendable;
     if (!is_expendable(folder, outdated, definition, &expendable, error))
         return false;
-    return !expendable || pp_output_remove(&folder->output, outdated, error);
+    if (!expendable)
+        return true;
+    return pp_output_remove(&folder->output, outdated, error);
 }
 
-/* The last shard to finish writes it again, and until then each says so itself. */
+/* The last shard to finish writes the definition again, so its renaming needs no notice. */
 static bool awaits_other_shards(const Plan *plan, const Aside *aside)
 {
     if (plan->options->shard_count < 2 || !pp_path_has_extension(aside->moved_to, OUTDATED))

@@ -83,7 +83,8 @@ bool pp_folder_admit(Store *store, Delivery *delivery, Workspace *workspace, Err
         return true;
 
     Outdated outdated = {0};
-    const bool ok = pp_find_outdated(folder, delivery, &outdated, error) && check_none_above(&outdated, error);
+    bool ok = pp_find_outdated(folder, delivery, &outdated, error);
+    ok = ok && check_none_above(&outdated, error);
     pp_outdated_free(&outdated);
     return ok;
 }
@@ -118,7 +119,7 @@ static bool publish_in_passing(Folder *folder, const Delivery *delivery, OutputF
 
 static bool doubt(Folder *folder, const char *definition, Error *error)
 {
-    /* Dropped, so that it is told of once. Workers read the residents under the store's lock. */
+    /* Dropping the entry keeps the notice from repeating. Workers read the residents under the store's lock. */
     pp_lock(&folder->store->lock);
     pp_record_drop(&folder->residents, definition);
     pp_unlock(&folder->store->lock);
@@ -196,7 +197,7 @@ static bool publish_file(Folder *folder, const Delivery *delivery, OutputFile *f
     return ok;
 }
 
-/* The folder is frozen, so we have it alone already. */
+/* Takes no turn: while definitions are written, freeze() holds the folder's exclusive lock. */
 static bool publish_definition(Folder *folder, const Delivery *delivery, OutputFile *file, Error *error)
 {
     if (!pp_retire_saved_settings(folder, delivery, error))

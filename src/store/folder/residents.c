@@ -275,7 +275,9 @@ static bool search_and_read(Search *search, Error *error)
         return false;
     if (!search_above(search, error))
         return false;
-    return !search->found.count || read_found(search, store->plan, error);
+    if (!search->found.count)
+        return true;
+    return read_found(search, store->plan, error);
 }
 
 bool pp_find_residents(Folder *folder, Error *error)

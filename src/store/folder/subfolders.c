@@ -77,7 +77,9 @@ static bool add(Subfolders *subfolders, const char *output, Bytes relative, Erro
 
     if (!PUSH(subfolders->list, subfolder))
         return FAIL_MEMORY(error);
-    return pp_map_put(&subfolders->by_relative, relative, subfolders->list.count - 1) || FAIL_MEMORY(error);
+    if (!pp_map_put(&subfolders->by_relative, relative, subfolders->list.count - 1))
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 bool pp_subfolders_find(Subfolders *subfolders, const Plan *plan, Error *error)

@@ -12,7 +12,9 @@ static bool read_heading(Store *store, uint8_t *heading, Error *error)
 
     const bool ok = file.size < RECORD_HEADING_SIZE || pp_contents_read(&file, 0, heading, RECORD_HEADING_SIZE, error);
     pp_contents_close(&file);
-    return ok || FAIL_AT(error, RECORD_NAME);
+    if (!ok)
+        return FAIL_AT(error, RECORD_NAME);
+    return true;
 }
 
 static bool reload_record(Folder *folder, const uint8_t *heading, Error *error)
@@ -73,7 +75,9 @@ bool pp_save_record(Folder *folder, Error *error)
     if (ok && text.size)
         memcpy(folder->heading, text.data, RECORD_HEADING_SIZE);
     pp_buffer_free(&text);
-    return ok || FAIL_AT(error, RECORD_NAME);
+    if (!ok)
+        return FAIL_AT(error, RECORD_NAME);
+    return true;
 }
 
 static bool warn_once_of_locks(Folder *folder, Error *error)

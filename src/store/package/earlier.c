@@ -32,21 +32,6 @@ static Owner owner_by_first_entry(const char *path)
     return is_ours ? OWNER_EDITED : OWNER_STRANGER;
 }
 
-static bool lies_among(const SourceIndex *sources, const char *path, bool *is_among, Error *error)
-{
-    Buffer twin = {0};
-    bool ok = true;
-    *is_among = false;
-    for (size_t i = 0; ok && !*is_among && i < sources->folders.count; i++) {
-        pp_buffer_truncate(&twin, 0);
-        pp_append_text(&twin, sources->folders.items[i]);
-        pp_path_push(&twin, bytes_of(pp_path_name(path)));
-        ok = buffer_ok(&twin, error) && pp_is_same_file(path, buffer_text(&twin), is_among, error);
-    }
-    pp_buffer_free(&twin);
-    return ok;
-}
-
 bool pp_check_earlier_package(const Store *store, const Strings *also_read, Owner *owner, Error *error)
 {
     *owner = OWNER_NONE;
@@ -58,13 +43,15 @@ bool pp_check_earlier_package(const Store *store, const Strings *also_read, Owne
     bool ok = pp_index_sources(&sources, store->plan, also_read, error);
     ok = ok && pp_check_not_source(&sources, store->path, NULL, error);
     if (ok && occupant.owner == OWNER_STRANGER)
-        ok = lies_among(&sources, store->path, &occupant.is_among_inputs, error);
+        ok = pp_lies_in_any(&sources.folders, store->path, &occupant.is_among_inputs, error);
     pp_source_index_free(&sources);
     if (!ok)
         return false;
 
     *owner = occupant.owner;
-    return pp_check_may_replace(store->plan->options, occupant, error) || FAIL_AT(error, "%s", store->path);
+    if (!pp_check_may_replace(store->plan->options, occupant, error))
+        return FAIL_AT(error, "%s", store->path);
+    return true;
 }
 
 static bool wants_folder(void *count, const char *path, FileInfo info)

@@ -14,7 +14,7 @@
 
 /* With --update, the earlier package is mounted in the store's tree, and what has not changed is copied from there. */
 typedef struct {
-    Owner owner; /* of the earlier one */
+    Owner owner; /* of the earlier package */
     OutputFolder parent;
     bool is_open;
     Spool spool;
@@ -78,12 +78,14 @@ static bool open_package(Store *store, const Strings *also_read, Error *error)
     if (!pp_check_earlier_package(store, also_read, &package->owner, error))
         return false;
 
-    /* One that is too damaged to open has nothing to use again. */
+    /* An earlier package that is too damaged to open is no error: it just has no files to use again. */
     const pipeprep_batch_options *options = store->plan->options;
     const bool may_reuse = package->owner == OWNER_EDITED && !options->force;
     if (may_reuse && !pp_tree_mount(&store->tree, store->path, error) && is_fatal(error))
         return false;
-    return options->dry_run || open_spool(store, package, error);
+    if (options->dry_run)
+        return true;
+    return open_spool(store, package, error);
 }
 
 static bool open_file(Store *store, const char *relative, StoreFile *file, Error *error)
@@ -116,7 +118,9 @@ static bool admit(Store *store, Delivery *delivery, Workspace *workspace, Error 
 static bool put(Store *store, const Delivery *delivery, Error *error)
 {
     PackageStore *package = store->state;
-    return !delivery->produce || pp_spool_put(&package->spool, delivery, error);
+    if (!delivery->produce)
+        return true;
+    return pp_spool_put(&package->spool, delivery, error);
 }
 
 /* Writing the package. */
@@ -126,7 +130,9 @@ static bool complete_record(Store *store, PackageStore *package, Error *error)
     if (!pp_package_index(store->plan, &package->index, error))
         return false;
     const RecordEntry index = {.path = INDEX_NAME, .hash = pp_content_hash(buffer_bytes(&package->index))};
-    if (!pp_store_record_notes(store, error) || !pp_record_add(&store->record, &index, error))
+    if (!pp_store_record_notes(store, error))
+        return false;
+    if (!pp_record_add(&store->record, &index, error))
         return false;
     return pp_record_format(&store->record, &package->record, error);
 }
@@ -235,7 +241,9 @@ static bool keep_earlier(Store *store, PackageStore *package, Error *error)
 
 static bool publish(Store *store, PackageStore *package, OutputFile *file, Error *error)
 {
-    if (!pp_output_flush(file, error) || !examine_earlier(store, package, error))
+    if (!pp_output_flush(file, error))
+        return false;
+    if (!examine_earlier(store, package, error))
         return false;
 
     const pipeprep_batch_options *options = store->plan->options;
@@ -247,7 +255,9 @@ static bool publish(Store *store, PackageStore *package, OutputFile *file, Error
 static bool write_package(Store *store, PackageStore *package, Error *error)
 {
     bool is_same;
-    if (!complete_record(store, package, error) || !is_up_to_date(store, package, &is_same, error))
+    if (!complete_record(store, package, error))
+        return false;
+    if (!is_up_to_date(store, package, &is_same, error))
         return false;
     if (is_same)
         return true;
@@ -255,7 +265,8 @@ static bool write_package(Store *store, PackageStore *package, Error *error)
     OutputFile file;
     if (!pp_output_begin(&file, &package->parent, pp_path_name(store->path), error))
         return false;
-    const bool ok = write_entries(store, package, &file, error) && publish(store, package, &file, error);
+    bool ok = write_entries(store, package, &file, error);
+    ok = ok && publish(store, package, &file, error);
     pp_output_end(&file);
     return ok;
 }
@@ -273,7 +284,9 @@ static bool finish_writing(Store *store, PackageStore *package, bool is_whole, E
     if (!ok || !is_whole)
         package->parent.sync = false;
     const bool is_closed = pp_output_folder_close(&package->parent, error);
-    return (ok && is_closed) || FAIL_AT(error, "%s", store->path);
+    if (!ok || !is_closed)
+        return FAIL_AT(error, "%s", store->path);
+    return true;
 }
 
 static bool close_package(Store *store, bool is_whole, Error *error)

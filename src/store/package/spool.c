@@ -37,7 +37,9 @@ static bool add_extent(Spool *spool, const char *relative, uint64_t start, Error
 {
     if (!PUSH(spool->extents, (Extent){start, spool->size - start}))
         return FAIL_MEMORY(error);
-    return pp_map_put(&spool->by_name, bytes_of(relative), spool->extents.count - 1) || FAIL_MEMORY(error);
+    if (!pp_map_put(&spool->by_name, bytes_of(relative), spool->extents.count - 1))
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 static bool put_in_turn(Spool *spool, const Delivery *delivery, Error *error)
