@@ -1,7 +1,7 @@
 /* The check of a whole set. Beginning it finds all that the plan can tell, and which files must be examined. The caller
  * then reads those and gives each to pp_examine(), on any threads, and at last asks report.h for the report. */
-#ifndef PP_CHECK_SURVEY_H
-#define PP_CHECK_SURVEY_H
+#ifndef PP_CHECK_AUDIT_H
+#define PP_CHECK_AUDIT_H
 
 #include "check/examine.h"
 #include "plan/plan.h"

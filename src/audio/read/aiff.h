@@ -1,6 +1,6 @@
 /* AIFF and AIFF-C. Their instrument, markers and texts become the matching RIFF chunks. */
-#ifndef PP_AUDIO_AIFF_H
-#define PP_AUDIO_AIFF_H
+#ifndef PP_AUDIO_READ_AIFF_H
+#define PP_AUDIO_READ_AIFF_H
 
 #include "audio/shape.h"
 #include "audio/source.h"

@@ -1,6 +1,6 @@
 /* The pitch, loops and markers of an AIFF, as the RIFF chunks that mean the same. */
-#ifndef PP_AUDIO_AIFF_MARKERS_H
-#define PP_AUDIO_AIFF_MARKERS_H
+#ifndef PP_AUDIO_READ_AIFF_MARKERS_H
+#define PP_AUDIO_READ_AIFF_MARKERS_H
 
 #include "audio/source.h"
 

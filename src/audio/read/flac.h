@@ -1,7 +1,7 @@
 /* FLAC. flac.c reads the metadata: a kept WAV or AIFF wrapper, loop tags and titles. flac_frames.c has libFLAC decode
  * the audio. */
-#ifndef PP_AUDIO_FLAC_H
-#define PP_AUDIO_FLAC_H
+#ifndef PP_AUDIO_READ_FLAC_H
+#define PP_AUDIO_READ_FLAC_H
 
 #include "audio/shape.h"
 #include "audio/source.h"

@@ -1,7 +1,7 @@
 /* The audio of a FLAC file, through libFLAC. FLAC calls its blocks of audio "frames"; here they are "packets", so that
  * a frame stays one sample of each channel. */
-#ifndef PP_AUDIO_FLAC_FRAMES_H
-#define PP_AUDIO_FLAC_FRAMES_H
+#ifndef PP_AUDIO_READ_FLAC_FRAMES_H
+#define PP_AUDIO_READ_FLAC_FRAMES_H
 
 #include "audio/source.h"
 

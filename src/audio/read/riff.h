@@ -1,7 +1,7 @@
 /* Finds the chunks of a RIFF, RIFX or RF64 file, as a pure function of its bytes. Faults that leave no doubt about the
  * content are warnings; all others are errors. */
-#ifndef PP_AUDIO_RIFF_H
-#define PP_AUDIO_RIFF_H
+#ifndef PP_AUDIO_READ_RIFF_H
+#define PP_AUDIO_READ_RIFF_H
 
 #include "audio/chunk.h"
 #include "base/warnings.h"

@@ -1,6 +1,6 @@
 /* The chunks of a big-endian WAV, which must have their numbers turned round to mean the same in a RIFF. */
-#ifndef PP_AUDIO_RIFX_H
-#define PP_AUDIO_RIFX_H
+#ifndef PP_AUDIO_READ_RIFX_H
+#define PP_AUDIO_READ_RIFX_H
 
 #include "audio/source.h"
 

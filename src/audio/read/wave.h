@@ -1,6 +1,6 @@
 /* What the chunks of a WAV file mean: which bytes are audio, in what encoding, and what is carried over. */
-#ifndef PP_AUDIO_WAVE_H
-#define PP_AUDIO_WAVE_H
+#ifndef PP_AUDIO_READ_WAVE_H
+#define PP_AUDIO_READ_WAVE_H
 
 #include "audio/shape.h"
 #include "audio/source.h"

@@ -1,6 +1,6 @@
 /* WavPack, through libwavpack. Organs ship it under the name .wav. */
-#ifndef PP_AUDIO_WAVPACK_H
-#define PP_AUDIO_WAVPACK_H
+#ifndef PP_AUDIO_READ_WAVPACK_H
+#define PP_AUDIO_READ_WAVPACK_H
 
 #include "audio/shape.h"
 #include "audio/source.h"

@@ -2,8 +2,8 @@
  *
  * libwavpack passes over a cut-off or damaged last block in silence, and that is where the markers often are. It also
  * gives the wrapper only after decoding. So the blocks are walked here, and it is left only the audio. */
-#ifndef PP_AUDIO_WAVPACK_BLOCKS_H
-#define PP_AUDIO_WAVPACK_BLOCKS_H
+#ifndef PP_AUDIO_READ_WAVPACK_BLOCKS_H
+#define PP_AUDIO_READ_WAVPACK_BLOCKS_H
 
 #include "audio/stream.h"
 

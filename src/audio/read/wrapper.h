@@ -1,6 +1,6 @@
 /* WavPack, and FLAC on request, keep everything but the audio of the file that they were made from. */
-#ifndef PP_AUDIO_WRAPPER_H
-#define PP_AUDIO_WRAPPER_H
+#ifndef PP_AUDIO_READ_WRAPPER_H
+#define PP_AUDIO_READ_WRAPPER_H
 
 #include "audio/source.h"
 

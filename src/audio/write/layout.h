@@ -1,6 +1,6 @@
 /* The bytes of an output file around its audio. */
-#ifndef PP_AUDIO_LAYOUT_H
-#define PP_AUDIO_LAYOUT_H
+#ifndef PP_AUDIO_WRITE_LAYOUT_H
+#define PP_AUDIO_WRITE_LAYOUT_H
 
 #include "audio/source.h"
 

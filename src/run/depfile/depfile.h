@@ -1,6 +1,6 @@
 /* The rules that tell make and ninja what a conversion read. */
-#ifndef PP_RUN_DEPFILE_H
-#define PP_RUN_DEPFILE_H
+#ifndef PP_RUN_DEPFILE_DEPFILE_H
+#define PP_RUN_DEPFILE_DEPFILE_H
 
 #include "os/output.h"
 #include "run/run.h"

@@ -1,7 +1,7 @@
 /* A family is the instruments that share samples, or a scale, directly or through others. Listing what each of them
  * depends on would grow with the square of their number, so they get their rules together. */
-#ifndef PP_RUN_FAMILIES_H
-#define PP_RUN_FAMILIES_H
+#ifndef PP_RUN_DEPFILE_FAMILIES_H
+#define PP_RUN_DEPFILE_FAMILIES_H
 
 #include "plan/plan.h"
 

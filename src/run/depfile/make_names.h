@@ -1,6 +1,6 @@
 /* File names as they must be written in a depfile, which make and ninja each read in their own way. */
-#ifndef PP_RUN_MAKE_NAMES_H
-#define PP_RUN_MAKE_NAMES_H
+#ifndef PP_RUN_DEPFILE_MAKE_NAMES_H
+#define PP_RUN_DEPFILE_MAKE_NAMES_H
 
 #include "base/buffer.h"
 

@@ -1,6 +1,6 @@
 /* --rate auto: halves a file's rate for as long as it loses next to nothing by that. */
-#ifndef PP_SAMPLE_AUTO_RATE_H
-#define PP_SAMPLE_AUTO_RATE_H
+#ifndef PP_SAMPLE_FILTERING_AUTO_RATE_H
+#define PP_SAMPLE_FILTERING_AUTO_RATE_H
 
 #include "audio/markers.h"
 #include "dsp/loudness.h"

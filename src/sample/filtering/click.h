@@ -3,8 +3,8 @@
  * The ideal is the source, played along the same path and then filtered. A click is what a listener cannot predict, so
  * both versions go through the player's response, gain the dither's noise, and lose whatever linear prediction of the
  * ideal can explain. The click is how far the largest remainder near the point exceeds the ideal's largest. */
-#ifndef PP_SAMPLE_CLICK_H
-#define PP_SAMPLE_CLICK_H
+#ifndef PP_SAMPLE_FILTERING_CLICK_H
+#define PP_SAMPLE_FILTERING_CLICK_H
 
 #include "audio/markers.h"
 #include "dsp/prediction.h"

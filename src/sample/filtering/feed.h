@@ -1,7 +1,7 @@
 /* What the filter is fed: a track at the output's rate, played straight through or along a path of a loop. The rest of
  * the filtering need not know whether the rate has changed. */
-#ifndef PP_SAMPLE_FEED_H
-#define PP_SAMPLE_FEED_H
+#ifndef PP_SAMPLE_FILTERING_FEED_H
+#define PP_SAMPLE_FILTERING_FEED_H
 
 #include "resample/resampled.h"
 #include "sample/filtering/click.h"

@@ -1,6 +1,6 @@
 /* Runs a sample's audio through the resampler and the filter, and mends its loops. */
-#ifndef PP_SAMPLE_FILTERING_H
-#define PP_SAMPLE_FILTERING_H
+#ifndef PP_SAMPLE_FILTERING_FILTERING_H
+#define PP_SAMPLE_FILTERING_FILTERING_H
 
 #include "sample/recipe.h"
 

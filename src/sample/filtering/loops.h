@@ -1,6 +1,6 @@
 /* Keeps filtering and resampling from adding a click to any path through a loop point. */
-#ifndef PP_SAMPLE_LOOPS_H
-#define PP_SAMPLE_LOOPS_H
+#ifndef PP_SAMPLE_FILTERING_LOOPS_H
+#define PP_SAMPLE_FILTERING_LOOPS_H
 
 #include "sample/filtering/feed.h"
 

@@ -1,8 +1,8 @@
 /* One channel or a pair of a source, as a signal that goes on smoothly beyond both ends.
  *
  * A release sample starts at full level. Against silence that is a step, and a filter would ring at it. */
-#ifndef PP_SAMPLE_TRACK_H
-#define PP_SAMPLE_TRACK_H
+#ifndef PP_SAMPLE_FILTERING_TRACK_H
+#define PP_SAMPLE_FILTERING_TRACK_H
 
 #include "dsp/convolver.h"
 #include "os/system.h"

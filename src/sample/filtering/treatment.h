@@ -1,6 +1,6 @@
 /* The ways in which the audio around a loop's two points can be changed, so that its jump does not click. */
-#ifndef PP_SAMPLE_TREATMENT_H
-#define PP_SAMPLE_TREATMENT_H
+#ifndef PP_SAMPLE_FILTERING_TREATMENT_H
+#define PP_SAMPLE_FILTERING_TREATMENT_H
 
 #include "dsp/planes.h"
 #include "sample/sections.h"

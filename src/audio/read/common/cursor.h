@@ -1,6 +1,6 @@
 /* Bytes in memory that a decoder library reads as if they were a file: a header of our own, then the body. */
-#ifndef PP_AUDIO_CURSOR_H
-#define PP_AUDIO_CURSOR_H
+#ifndef PP_AUDIO_READ_COMMON_CURSOR_H
+#define PP_AUDIO_READ_COMMON_CURSOR_H
 
 #include "base/bytes.h"
 

@@ -1,6 +1,6 @@
 /* Titles, notes and the names of cues from other containers, gathered into a LIST chunk. */
-#ifndef PP_AUDIO_INFO_LIST_H
-#define PP_AUDIO_INFO_LIST_H
+#ifndef PP_AUDIO_READ_COMMON_INFO_LIST_H
+#define PP_AUDIO_READ_COMMON_INFO_LIST_H
 
 #include "audio/source.h"
 

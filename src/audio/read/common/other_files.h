@@ -1,6 +1,6 @@
 /* What people pass for a sample that pipeprep does not read, so that a refusal can say what the file is. */
-#ifndef PP_AUDIO_OTHER_FILES_H
-#define PP_AUDIO_OTHER_FILES_H
+#ifndef PP_AUDIO_READ_COMMON_OTHER_FILES_H
+#define PP_AUDIO_READ_COMMON_OTHER_FILES_H
 
 #include "base/bytes.h"
 #include "base/error.h"

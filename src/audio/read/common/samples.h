@@ -1,6 +1,6 @@
 /* The samples of a WAV or an AIFF, once its chunks have shown where they lie and how they are coded. */
-#ifndef PP_AUDIO_SAMPLES_H
-#define PP_AUDIO_SAMPLES_H
+#ifndef PP_AUDIO_READ_COMMON_SAMPLES_H
+#define PP_AUDIO_READ_COMMON_SAMPLES_H
 
 #include "audio/source.h"
 

@@ -1,6 +1,6 @@
 /* Telling chunks from the text and leftover audio that editors leave between and after them. */
-#ifndef PP_AUDIO_STRAY_H
-#define PP_AUDIO_STRAY_H
+#ifndef PP_AUDIO_READ_COMMON_STRAY_H
+#define PP_AUDIO_READ_COMMON_STRAY_H
 
 #include "base/bytes.h"
 
