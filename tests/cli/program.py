@@ -33,7 +33,8 @@ def pipeprep(*arguments, status=0, stdin=b"", **options):
     done = subprocess.run([PROGRAM, *map(os.fsdecode, arguments)], input=stdin, capture_output=True, timeout=300,
                           **options)
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
-    assert done.returncode == status and "Sanitizer" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stderr
+    assert "Sanitizer" not in done.stderr, done.stderr
     return done
 
 

@@ -44,8 +44,10 @@ def assert_exact(source, output, taps):
     assert (output.bits, output.rate, output.audio.shape) == (16, source.rate, source.audio.shape)
     assert output.metadata == source.metadata
     error = dither_error(source, output, taps)
-    assert error.size > 1000 and np.abs(error).max() < 1.55
-    assert abs(error.mean()) < 3 / np.sqrt(error.size) and abs(error.std() - 0.5) < 2 / np.sqrt(error.size)
+    assert error.size > 1000
+    assert np.abs(error).max() < 1.55
+    assert abs(error.mean()) < 3 / np.sqrt(error.size)
+    assert abs(error.std() - 0.5) < 2 / np.sqrt(error.size)
 
 
 def added_click(source, output, taps, player, loop):

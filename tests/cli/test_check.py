@@ -108,7 +108,8 @@ def test_a_form_that_grandorgue_refuses_is_mended_by_converting(content, cause):
     put("in/a.wav", content)
     organ("Pipe001=a.wav")
     [found] = findings("in", status=1)
-    assert found["kind"] == "format" and cause in found["message"]
+    assert found["kind"] == "format"
+    assert cause in found["message"]
     assert findings("in/a.wav") == []
 
     convert("in")
@@ -241,7 +242,8 @@ def test_the_report_puts_errors_and_the_worst_clicks_first_and_cuts_lists_short(
     assert lines[-1] == "Checked 1 definition and 7 samples with 7 loops: 1 error, 7 warnings"
 
     verbose = pipeprep("check", "-v", "in", status=1).stdout
-    assert verbose.count("clicks by") == 7 and "Rank 1" in verbose
+    assert verbose.count("clicks by") == 7
+    assert "Rank 1" in verbose
     assert pipeprep("check", "-q", "in", status=1).stdout.splitlines() == lines[:4]
     assert check("-j1", "in", status=1) == check("-j4", "--cpu", "scalar", "in", status=1)
 
@@ -291,7 +293,8 @@ def test_the_estimates_foretell_each_conversion():
     for which, estimate in enumerate(source["estimates"]):
         convert("in", *estimate["options"].split(), to=f"out{which}")
         made = memory(f"out{which}")
-        assert made["converted"] and not source["converted"]
+        assert made["converted"]
+        assert not source["converted"]
         for foretold, real in zip(source["ranks"], made["ranks"]):
             for field in ("bytes", "compressed_bytes"):
                 assert foretold["estimates"][which][field] == pytest.approx(real[field], rel=0.05)

@@ -145,7 +145,8 @@ def test_an_odd_aiff_converts_like_its_clean_twin(name):
     assert warning in convert(put("a.aif", raw)).stderr
     convert(put("clean.aif", aiff(COMMON, MARKS, SOUND)))
     odd, clean = w.Wave("out/a.wav"), w.Wave("out/clean.wav")
-    assert odd.loops == [(4000, 7999)] and odd[b"data"] == clean[b"data"]
+    assert odd.loops == [(4000, 7999)]
+    assert odd[b"data"] == clean[b"data"]
 
 
 def test_an_aiff_never_takes_a_later_chunk_for_missing_audio():

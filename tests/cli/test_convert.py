@@ -23,7 +23,8 @@ def test_a_rank_is_filtered_normalised_and_dithered(level):
     for path in RANK.iterdir():
         output = w.Wave(f"out/{path.name}")
         assert_exact(w.Wave(path), output, taps())
-        assert output.tag == 1 and 32764 <= np.abs(output.audio).max() * 32768 <= 32767
+        assert output.tag == 1
+        assert 32764 <= np.abs(output.audio).max() * 32768 <= 32767
 
 
 def test_bytes_do_not_depend_on_jobs_order_batch_or_path():
@@ -46,8 +47,10 @@ def test_no_normalise_keeps_the_level_unless_it_would_clip():
     put("in/quiet.wav", w.sample(w.pipe()))
     put("in/square.wav", w.sample(np.sign(w.pipe())))
     done = convert("in", "--no-normalize")
-    assert w.Wave("out/quiet.wav").scale == 1 and w.Wave("out/square.wav").scale > 1
-    assert "in/square.wav: warning: it would clip" in done.stderr and "quiet" not in done.stderr
+    assert w.Wave("out/quiet.wav").scale == 1
+    assert w.Wave("out/square.wav").scale > 1
+    assert "in/square.wav: warning: it would clip" in done.stderr
+    assert "quiet" not in done.stderr
     assert_exact(w.Wave("in/square.wav"), w.Wave("out/square.wav"), taps())
 
 
@@ -71,7 +74,8 @@ def test_scale_by_folder_keeps_the_balance():
     for path in RANK.iterdir():
         assert w.Wave(f"out/rank/{path.name}").scale == loudest
         assert_exact(w.Wave(path), w.Wave(f"out/rank/{path.name}"), taps())
-    assert w.Wave("out/rank/blank.wav").scale == 1 and tree("out/other") == tree("alone/other")
+    assert w.Wave("out/rank/blank.wav").scale == 1
+    assert tree("out/other") == tree("alone/other")
 
 
 @unsanitized
@@ -82,7 +86,8 @@ def test_memory_does_not_grow_with_the_set(scale_by):
         os.link("in/0.wav", f"in/{number}.wav")
     # A child's peak starts from its parent's, so a small program stands in between.
     tool("time", "-f", "%M", "-o", "peak", PROGRAM, "convert", "-q", "-j2", "--scale-by", scale_by, "-o", "out", "in")
-    assert int(open("peak").read()) < 64 * 1024 and len(set(tree("out").values())) == 1
+    assert int(open("peak").read()) < 64 * 1024
+    assert len(set(tree("out").values())) == 1
 
 
 def test_a_bad_file_does_not_stop_the_others():
@@ -90,7 +95,8 @@ def test_a_bad_file_does_not_stop_the_others():
     put("in/062-D.wav", "<html>")
     rows = records(convert("in", "--manifest", "-", status=1).stdout)
     assert [row["status"] for row in rows] == ["converted"] * 2 + ["failed"] + ["converted"] * 3
-    assert rows[2]["source"] == "in/062-D.wav" and "not a WAV" in rows[2]["error"]
+    assert rows[2]["source"] == "in/062-D.wav"
+    assert "not a WAV" in rows[2]["error"]
     first = w.Wave(rows[0]["output"])
     assert rows[0].items() >= {"scale": first.scale, "frames": len(first.audio), "channels": 2, "rate": 44100}.items()
     assert len(tree("out")) == 5
@@ -99,8 +105,10 @@ def test_a_bad_file_does_not_stop_the_others():
 def test_an_existing_output_needs_force():
     put("out/060-C.wav", "mine")
     assert "out/060-C.wav: the output exists" in convert(RANK, status=1).stderr
-    assert tree("out")["060-C.wav"] == b"mine" and len(tree("out")) == 5
-    assert convert(RANK, "-fq").stderr == "" and w.Wave("out/060-C.wav").bits == 16
+    assert tree("out")["060-C.wav"] == b"mine"
+    assert len(tree("out")) == 5
+    assert convert(RANK, "-fq").stderr == ""
+    assert w.Wave("out/060-C.wav").bits == 16
 
 
 def test_a_dry_run_lists_the_outputs_and_writes_nothing():

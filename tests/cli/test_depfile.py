@@ -105,7 +105,8 @@ def test_random_names(alphabet, monkeypatch, tmp_path):
 
         convert("in", "--depfile", "d", to="each")
         make = Make("each/a.wav")
-        assert not make.runs_the_rule() and notices_a_change(make, "in/a.wav"), context
+        assert not make.runs_the_rule(), context
+        assert notices_a_change(make, "in/a.wav"), context
 
         for source in sources[2:]:
             os.remove(source)
@@ -157,4 +158,5 @@ def test_the_depfile_grows_in_step_with_the_set(shared):
 @posix_only
 def test_a_target_that_cannot_be_written_is_found_before_the_work():
     said = convert(put("a.wav", SHORT), "--depfile", "d", "--dep-target", "stamp (1)", status=1).stderr
-    assert "cannot read the target" in said and not Path("out/a.wav").exists()
+    assert "cannot read the target" in said
+    assert not Path("out/a.wav").exists()

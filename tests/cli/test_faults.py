@@ -87,7 +87,9 @@ def test_a_signal_cleans_up_and_ends_the_run(large_set, number):
     process.send_signal(number)
     process.send_signal(signal.SIGCONT)
     assert process.wait(timeout=60) == -number
-    assert not temporaries() and len(tree("out")) < 40 and "manifest" not in tree("out")
+    assert not temporaries()
+    assert len(tree("out")) < 40
+    assert "manifest" not in tree("out")
 
 
 @posix_only
@@ -95,7 +97,8 @@ def test_a_file_size_limit_stops_the_batch_and_keeps_the_old_outputs():
     convert(RANK, "--seed", "1")
     before = tree("out")
     done = convert(RANK, "-f", status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (50000, 50000)))
-    assert done.stderr.count("\n") == 1 and "cannot write: File too large" in done.stderr
+    assert done.stderr.count("\n") == 1
+    assert "cannot write: File too large" in done.stderr
     assert tree("out") == before
 
 
@@ -110,7 +113,8 @@ def test_a_fifo_and_an_unreadable_file_fail_alone():
     os.mkfifo("in/fifo.wav")
     os.symlink("nowhere", "in/dangling.wav")
     said = convert("in", status=1).stderr
-    assert "in/fifo.wav: not a regular file" in said and "in/dangling.wav: cannot open" in said
+    assert "in/fifo.wav: not a regular file" in said
+    assert "in/dangling.wav: cannot open" in said
     assert list(tree("out")) == ["good.wav"]
 
 
@@ -123,7 +127,9 @@ def test_closed_streams_harm_no_output():
     os.close(reader)
     done = subprocess.run([PROGRAM, "convert", "-f", "-o", "out", RANK, "--manifest", "-"], stdout=writer,
                           stderr=subprocess.PIPE)
-    assert done.returncode == 1 and b"standard output: cannot write" in done.stderr and tree("out") == tree("fresh")
+    assert done.returncode == 1
+    assert b"standard output: cannot write" in done.stderr
+    assert tree("out") == tree("fresh")
 
 
 @unsanitized
@@ -133,7 +139,8 @@ def test_running_out_of_memory_fails_only_the_large_file():
     os.truncate("in/a.wav", 44 + size)
     put("in/b.wav", w.sample(w.pipe()))
     done = convert("in", "-j2", status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)))
-    assert "in/a.wav: out of memory" in done.stderr and list(tree("out")) == ["b.wav"]
+    assert "in/a.wav: out of memory" in done.stderr
+    assert list(tree("out")) == ["b.wav"]
 
 
 @unsanitized
@@ -161,13 +168,16 @@ def syncs_and_renames(*options):
 def test_sync_makes_each_file_durable_before_its_name_and_the_folder_after():
     calls = syncs_and_renames("--sync")
     renames = [at for at, (call, _) in enumerate(calls) if call == "rename"]
-    assert len(renames) == 6 and ("fsync", "out") in calls
+    assert len(renames) == 6
+    assert ("fsync", "out") in calls
     for at in renames:
-        assert calls[at - 1] == ("fsync", calls[at][1]) and calls[at + 1] == ("fsync", "new")
+        assert calls[at - 1] == ("fsync", calls[at][1])
+        assert calls[at + 1] == ("fsync", "new")
     assert {call for call, _ in syncs_and_renames()} == {"rename"}
 
 
 def test_sync_changes_no_bytes():
     convert(RANK, "--sync", to="a/b")
     convert(RANK)
-    assert tree("a/b") == tree("out") and pipeprep("verify", "-q", "a").stdout == ""
+    assert tree("a/b") == tree("out")
+    assert pipeprep("verify", "-q", "a").stdout == ""

@@ -18,11 +18,15 @@ def test_opendiapason_meets_its_limits():
     kernel = taps()
     alone = db(filter_gain(kernel, BAND))
     together = alone + db(player_gain("opendiapason", BAND))
-    assert len(kernel) == 191 and np.array_equal(kernel, kernel[::-1]) and abs(together[0]) < 1e-8
-    assert np.abs(together[BAND <= 0.36]).max() < 0.01 and np.abs(together[BAND <= 0.385]).max() < 0.1
+    assert len(kernel) == 191
+    assert np.array_equal(kernel, kernel[::-1])
+    assert abs(together[0]) < 1e-8
+    assert np.abs(together[BAND <= 0.36]).max() < 0.01
+    assert np.abs(together[BAND <= 0.385]).max() < 0.1
     butterworth = -10 * np.log10(1 + (BAND * 44.1 / 19) ** 38)
     assert np.abs(together - butterworth)[BAND <= 0.44].max() < 0.05
-    assert alone.max() <= 27 and alone[-1] < -40
+    assert alone.max() <= 27
+    assert alone[-1] < -40
 
 
 @pytest.mark.parametrize("player", PLAYERS[1:])
@@ -89,7 +93,8 @@ def test_tap_files_in_many_forms(content):
 ], ids=range(8))
 def test_bad_tap_files_are_explained(content, message):
     said = pipeprep("filter", "--filter", put("taps", content), status=2).stderr
-    assert "taps: --filter: " in said and message in said
+    assert "taps: --filter: " in said
+    assert message in said
 
 
 @pytest.mark.parametrize("option, value, message", [
@@ -98,7 +103,8 @@ def test_bad_tap_files_are_explained(content, message):
 ])
 def test_senseless_values_name_the_option_and_the_range(option, value, message):
     said = pipeprep("filter", option, value, status=2).stderr
-    assert option in said and message in said
+    assert option in said
+    assert message in said
 
 
 def test_printed_taps_read_back_to_the_same_filter():
@@ -116,7 +122,8 @@ def test_the_plot_draws_the_response_with_labels():
     player, alone, together = (np.array([point.split(",") for point in line.get("points").split()], float)[:, 1]
                                for line in svg.iterfind(".//{*}polyline"))
     droop = -db(player_gain("linear", np.linspace(0, 0.5, len(player))))
-    assert np.ptp(together[:600]) < 0.3 and np.abs(player + alone - 2 * together)[:600].max() < 0.5
+    assert np.ptp(together[:600]) < 0.3
+    assert np.abs(player + alone - 2 * together)[:600].max() < 0.5
     assert np.corrcoef(player, droop)[0, 1] > 0.99999
 
 
@@ -136,7 +143,8 @@ def test_verify_allows_for_rounding_where_the_filter_leaves_little_else():
     put("in/a.wav", w.sample(0.9 * np.sin(np.arange(20000) * 2.5) * np.hanning(20000)))
     convert("in", "--rate", "16000", "--cpu", "scalar")
     found, = records(pipeprep("verify", "--json", "--source", "in", "out").stdout)
-    assert found["status"] == "ok" and found["error_peak_lsb"] > 2
+    assert found["status"] == "ok"
+    assert found["error_peak_lsb"] > 2
 
 
 def level_of(audio, frequency):
@@ -152,7 +160,8 @@ def test_tones_come_back_from_render_at_their_own_level(player):
     for semitones in (-1.37, 0.61):
         pipeprep("render", "-f", f"--semitones={semitones}", "out/a.wav", "heard.wav")
         heard = w.Wave("heard.wav")
-        assert heard.tag == 3 and len(heard.audio) == pytest.approx(24000 / 2 ** (semitones / 12), abs=1)
+        assert heard.tag == 3
+        assert len(heard.audio) == pytest.approx(24000 / 2 ** (semitones / 12), abs=1)
         for tone in tones:
             assert abs(db(level_of(heard.audio[500:-500, 0], tone * 2 ** (semitones / 12)) / 0.01)) < 0.02
 
@@ -161,7 +170,8 @@ def test_render_holds_the_loop_and_then_releases():
     convert(RANK)
     pipeprep("render", "--hold", "2", "--semitones", "0.3", "out/060-C.wav", "heard.wav")
     heard, source = w.Wave("heard.wav").audio[:, 0], w.Wave(RANK / "060-C.wav").audio[:, 0]
-    assert len(heard) / 44100 == pytest.approx(2.2, abs=0.02) and np.abs(heard[-200:]).max() < 1e-4
+    assert len(heard) / 44100 == pytest.approx(2.2, abs=0.02)
+    assert np.abs(heard[-200:]).max() < 1e-4
     assert np.std(heard[44100:88200]) == pytest.approx(np.std(source[6000:16000]), rel=0.01)
     assert np.abs(np.diff(heard, 2)).max() < 1.2 * np.abs(np.diff(source, 2)).max()
     assert "exists" in pipeprep("render", "out/060-C.wav", "heard.wav", status=1).stderr

@@ -142,7 +142,8 @@ def test_a_damaged_file_is_refused_with_its_cause(cause):
 @pytest.mark.parametrize("name", [b"_PMX", b"\xa9nam"])
 def test_an_unfamiliar_chunk_after_streamed_audio_is_not_audio(name):
     convert(put("a.wav", w.wave(FORMAT, b"data\xff\xff\xff\xff" + BODY, w.chunk(name, b"~" * 31), MARKS)))
-    assert len(w.Wave("out/a.wav").audio) == len(AUDIO) and w.Wave("out/a.wav")[name] == b"~" * 31
+    assert len(w.Wave("out/a.wav").audio) == len(AUDIO)
+    assert w.Wave("out/a.wav")[name] == b"~" * 31
 
 
 def test_an_aiff_pad_byte_need_not_be_zero():
@@ -212,8 +213,10 @@ def test_aiff_markers_become_a_loop_a_cue_and_a_pitch():
     marks = w.aiff_markers([(4000, b"in"), (8000, b""), (9000, b"release")], (1, 2), note=62, detune=25)
     said = convert(put("a.aif", w.aiff(AUDIO, marks, w.chunk(b"APPL", b"mine", order=">")))).stderr
     info, = records(pipeprep("info", "--json", "out/a.wav").stdout)
-    assert w.Wave("out/a.wav").loops == [(4000, 7999)] and (info["cues"], info["pitch"]) == ([9000], 61.75)
-    assert b"release" in w.Wave("out/a.wav")[b"LIST"] and "'APPL' chunk cannot be carried over" in said
+    assert w.Wave("out/a.wav").loops == [(4000, 7999)]
+    assert (info["cues"], info["pitch"]) == ([9000], 61.75)
+    assert b"release" in w.Wave("out/a.wav")[b"LIST"]
+    assert "'APPL' chunk cannot be carried over" in said
     convert(put("clean.wav", CLEAN))
     assert np.abs(w.Wave("out/a.wav").audio - w.Wave("out/clean.wav").audio).max() * 32768 <= 2
 

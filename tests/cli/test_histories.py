@@ -85,7 +85,8 @@ class History:
     def wait(self, process):
         said = process.communicate(timeout=120)[1]
         self.told.append(said)
-        assert process.returncode in (0, 1) and "Sanitizer" not in said, said
+        assert process.returncode in (0, 1), said
+        assert "Sanitizer" not in said, said
 
     # The steps.
 

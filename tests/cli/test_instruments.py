@@ -35,7 +35,8 @@ def test_an_organ_changes_only_in_its_gains(encode, decode):
     put("in/about.html", "<p>")
     put("in/t.organ", encode(ORGAN))
     assert "filter grandorgue" in convert("in").stderr
-    assert sorted(tree("out")) == sorted(tree("in")) and tree("out")["about.html"] == b"<p>"
+    assert sorted(tree("out")) == sorted(tree("in"))
+    assert tree("out")["about.html"] == b"<p>"
     assert decode(tree("out")["t.organ"]) == (
         ORGAN.replace("attack", f"attack\r\nPipe001Gain={offset('a'):.4f}").replace("-1,5", f"{offset('b') - 1.5:.4f}")
         + f"\r\nPipe005Gain={offset('c'):.4f}")
@@ -48,7 +49,8 @@ def test_shared_files_tie_pipes_across_definitions_but_placeholders_do_not():
     put("in/one.organ", rank(["a", "shared"], ["blank", "c"], ["blank", "d"], ["blank"]))
     put("in/two.organ", rank(["b", "shared"]))
     convert("in")
-    assert offset("a") == offset("b") == offset("shared") > offset("c") > offset("d") and offset("blank") == 0
+    assert offset("a") == offset("b") == offset("shared") > offset("c") > offset("d")
+    assert offset("blank") == 0
     assert gains(tree("out")["one.organ"]) == pytest.approx(
         {"Pipe001": offset("b"), "Pipe002": offset("c"), "Pipe003": offset("d")}, abs=1e-4)
 
@@ -56,9 +58,11 @@ def test_shared_files_tie_pipes_across_definitions_but_placeholders_do_not():
 def test_gains_stay_in_range():
     pipes(a=0.001, loud=2)
     convert(put("in/t.organ", rank(["a"]) + "Pipe001Gain=-100\n"))
-    assert gains(tree("out")["t.organ"]) == {"Pipe001": -120} and offset("a") == pytest.approx(-20)
+    assert gains(tree("out")["t.organ"]) == {"Pipe001": -120}
+    assert offset("a") == pytest.approx(-20)
     said = convert(put("in/t.organ", rank(["loud"]) + "Pipe001Gain=40\n"), to="over", status=1).stderr
-    assert "t.organ: line 4: the gain would be" in said and "t.organ" not in tree("over")
+    assert "t.organ: line 4: the gain would be" in said
+    assert "t.organ" not in tree("over")
 
 
 def test_paths_are_mended_for_linux_and_the_base_widens():
@@ -70,7 +74,8 @@ def test_paths_are_mended_for_linux_and_the_base_widens():
     convert(put("in/Organs/t.organ", text.encode("latin-1")))
     assert sorted(tree("out")) == ["Images/Stop.png", "LICENSE.txt", "Organs/t.organ", "Samples/Fl\u00f6te/A.wav"]
     written = tree("out")["Organs/t.organ"].decode("latin-1")
-    assert "=..\\Samples//Fl\u00f6te\\A.wav\n" in written and "=..\\Images\\Stop.png\n" in written
+    assert "=..\\Samples//Fl\u00f6te\\A.wav\n" in written
+    assert "=..\\Images\\Stop.png\n" in written
 
 
 def test_a_path_out_of_its_folder_and_back_leads_to_the_new_sample():
@@ -79,7 +84,8 @@ def test_a_path_out_of_its_folder_and_back_leads_to_the_new_sample():
     convert("in")
     assert sorted(tree("out")) == ["in/a.wav", "in/t.organ"]
     convert("in", "--base", "in", to="fixed")
-    assert sorted(tree("fixed")) == ["a.wav", "t.organ"] and b"Pipe001=a.wav\n" in tree("fixed")["t.organ"]
+    assert sorted(tree("fixed")) == ["a.wav", "t.organ"]
+    assert b"Pipe001=a.wav\n" in tree("fixed")["t.organ"]
 
 
 @pytest.mark.parametrize("on_disk, mark, written, in_output", [
@@ -106,7 +112,8 @@ def test_saved_settings_take_up_the_scale_too():
     put("in/t.organ", rank(["a"]) + "[_Rank001]\nPipe001UserGain=3\n")
     put("in/t.cmb", gzip.compress(b"[Organ]\nODFHash=AB\n[Rank001]\nPipe001UserGain=-2\nPipe001Tuning=5\n"))
     put("in/other.cmb", "[Rank001]\nPipe001UserGain=0\n")
-    assert "other.cmb: warning" in convert("in").stderr and "other.cmb" not in tree("out")
+    assert "other.cmb: warning" in convert("in").stderr
+    assert "other.cmb" not in tree("out")
     assert gains(tree("out")["t.organ"], "UserGain")["Pipe001"] == pytest.approx(offset("a") + 3, abs=1e-4)
     assert gzip.decompress(tree("out")["t.cmb"]).decode() == (
         f"[Organ]\n\n[Rank001]\nPipe001UserGain={offset('a') - 2:.4f}\nPipe001Tuning=5\n")
@@ -168,7 +175,8 @@ def test_an_impulse_response_is_copied_as_it_is(given):
     pipes(a=0.1, hall=0.01)
     put("in/t.sfz", "<region>sample=a.wav <effect>impulse=hall.wav")
     convert(given)
-    assert tree("out")["hall.wav"] == tree("in")["hall.wav"] and offset("a") < 0
+    assert tree("out")["hall.wav"] == tree("in")["hall.wav"]
+    assert offset("a") < 0
     pipeprep("verify", "out")
 
 
@@ -184,7 +192,8 @@ def test_an_unused_fragment_does_not_fail_its_folder():
     pipes(**{"x/a": 0.1})
     put("in/t.sfz", '<control>default_path=x/\n#include "maps/used.sfz"')
     put("in/maps/used.sfz", "<region>sample=a.wav"), put("in/maps/unused.sfz", "<region>sample=a.wav")
-    assert "unused.sfz: warning: left out" in convert("in").stderr and sorted(tree("out")) == ["t.sfz", "x/a.wav"]
+    assert "unused.sfz: warning: left out" in convert("in").stderr
+    assert sorted(tree("out")) == ["t.sfz", "x/a.wav"]
 
 
 def test_an_include_cycle_within_a_folder_is_reported():
@@ -205,7 +214,8 @@ def test_a_hauptwerk_set_with_an_organ_keeps_its_tremulant_waveforms():
     put("in/OrganDefinitions/x.Organ_Hauptwerk_xml", "<Hauptwerk/>")
     put("in/OrganDefinitions/x.organ", rank(["..\\a"]))
     assert "open the .organ in GrandOrgue" in convert("in").stderr
-    assert tree("out")["tremulant.wav"] == tree("in")["tremulant.wav"] and offset("a") < 0
+    assert tree("out")["tremulant.wav"] == tree("in")["tremulant.wav"]
+    assert offset("a") < 0
 
 
 def test_a_group_too_large_to_hold_gets_the_same_scale():
@@ -215,7 +225,8 @@ def test_a_group_too_large_to_hold_gets_the_same_scale():
     pipes(loud=0.5)
     convert(put("in/t.organ", rank([*range(5), "loud"])), "-j1")
     convert("in", "-j8", to="held")
-    assert tree("out") == tree("held") and offset("0") == offset("loud")
+    assert tree("out") == tree("held")
+    assert offset("0") == offset("loud")
     pipeprep("verify", "--source", "in", "out")
 
 
@@ -225,7 +236,8 @@ def test_audio_that_no_definition_names_is_copied(given):
     put("in/Reverb/room.aif", w.aiff(w.pipe()))
     put("in/odf/t.organ", rank(["..\\a"]))
     convert(*given)
-    assert sorted(tree("out")) == sorted(tree("in")) and offset("a") < 0
+    assert sorted(tree("out")) == sorted(tree("in"))
+    assert offset("a") < 0
     assert tree("out/Reverb") == tree("in/Reverb")
 
 
@@ -243,7 +255,8 @@ def test_ogg_and_mp3_samples_are_copied_and_keep_their_volume():
     put("in/c.MP3", "ID3")
     put("in/t.sfz", "<region>sample=b.ogg volume=-3\n<region>sample=c.MP3\n<region>sample=a.wav volume=0")
     assert "copied 2 audio files unchanged" in convert("in/t.sfz").stderr
-    assert tree("out")["b.ogg"] == b"OggS" and tree("out")["c.MP3"] == b"ID3"
+    assert tree("out")["b.ogg"] == b"OggS"
+    assert tree("out")["c.MP3"] == b"ID3"
     assert tree("out")["t.sfz"] == tree("in")["t.sfz"].replace(b"volume=0", b"volume=%.4f" % offset("a"))
 
 
@@ -254,7 +267,8 @@ def test_an_sfz_sample_is_lossy_by_its_content_too(start):
     put("in/b.wav", b"ID3\3\0\0\0\0\0\4abcd" + w.sample(w.pipe()))
     put("in/t.sfz", "<region>sample=a.wav <region>sample=b.wav")
     convert("in")
-    assert tree("out")["a.wav"] == tree("in")["a.wav"] and offset("b") < 0
+    assert tree("out")["a.wav"] == tree("in")["a.wav"]
+    assert offset("b") < 0
     pipeprep("verify", "out")
 
 
@@ -275,7 +289,9 @@ def test_the_definitions_of_other_players_are_left_out_with_one_warning():
 def test_a_fault_that_is_repeated_hides_no_other_warning(name, start, line, last):
     pipes(a=0.1)
     said = convert(put(f"in/{name}", start + "".join(map(line.format, range(100))) + last)).stderr
-    assert said.count("warning:") <= 11 and "any more like this are left out" in said and "oops" in said
+    assert said.count("warning:") <= 11
+    assert "any more like this are left out" in said
+    assert "oops" in said
 
 
 def test_a_file_that_is_marked_as_a_wavetable_is_copied():
@@ -299,7 +315,8 @@ def test_a_pipe_keeps_its_level_if_one_of_its_files_is_copied(options):
     put("in/t.organ", rank(["a", "hall"]))
     put("in/t.sfz", "<effect>impulse=hall.wav")
     convert("in", *options)
-    assert offset("a") == 0 and tree("out")["t.organ"] == tree("in")["t.organ"]
+    assert offset("a") == 0
+    assert tree("out")["t.organ"] == tree("in")["t.organ"]
     assert tree("out")["hall.wav"] == tree("in")["hall.wav"]
 
 
@@ -316,7 +333,9 @@ def test_a_definition_that_is_not_understood_is_reported_once_and_keeps_its_samp
     put("in/Programs/p.sfz", "<region>sample=../Samples/a.wav <region>sample=$dir/b.wav <region>sample=$dir/c.wav")
     put("in/other/t.sfz", "<region>sample=d.wav")
     said = convert("in", status=1).stderr
-    assert said.count("$dir") == 2 and said.count("nothing defines") == 1 and "1 failed" in said
+    assert said.count("$dir") == 2
+    assert said.count("nothing defines") == 1
+    assert "1 failed" in said
     assert sorted(tree("out")) == ["other/d.wav", "other/t.sfz"]
 
 
@@ -350,7 +369,8 @@ def test_each_cmb_takes_up_the_scales_of_its_own_organ():
     written = {name: gains(text, "UserGain")["Pipe001"] for name, text in tree("out").items() if "cmb" in name.lower()}
     assert written == pytest.approx({"saved/evensong.cmb": offset("a") - 2, "saved/mass.CMB": offset("a") - 2,
                                      "saved/dry.cmb": offset("c") - 2, "b.cmb": offset("b") - 2}, abs=1e-4)
-    assert re.search("either.cmb: warning: .*several organs", said) and "stranger.cmb: warning" in said
+    assert re.search("either.cmb: warning: .*several organs", said)
+    assert "stranger.cmb: warning" in said
     assert re.search("a.organ: warning: .*saved from the source organ would undo", said)
 
 

@@ -56,7 +56,9 @@ def without_privileges(*words):
 def test_the_sources_under_another_name(mount, flags):
     before = tree("in")
     done = through(mount, "convert", *flags, "-o", "view", "in")
-    assert done.returncode == 2 and "this is a source" in done.stderr and "--force" not in done.stderr
+    assert done.returncode == 2
+    assert "this is a source" in done.stderr
+    assert "--force" not in done.stderr
     assert tree("in") == before
 
 
@@ -64,7 +66,9 @@ def test_a_union_that_puts_new_files_on_another_disk():
     os.mkdir("spare")
     before = tree("in")
     done = through("mergerfs -o category.create=ff $PWD/spare:$PWD/in view", "convert", "-f", "-o", "view", "in")
-    assert done.returncode == 2 and "this is a source" in done.stderr and tree("in") == before
+    assert done.returncode == 2
+    assert "this is a source" in done.stderr
+    assert tree("in") == before
 
 
 def test_a_source_that_is_a_symlink_into_the_output():
@@ -72,7 +76,8 @@ def test_a_source_that_is_a_symlink_into_the_output():
     os.remove("in/b.wav")
     os.symlink("../masters/a.wav", "in/b.wav")
     done = through("bindfs masters view", "convert", "-f", "-o", "view", "in")
-    assert done.returncode == 2 and tree("masters") == {"a.wav": RECORDING}
+    assert done.returncode == 2
+    assert tree("masters") == {"a.wav": RECORDING}
 
 
 @pytest.mark.parametrize("option", ["--manifest", "--depfile"])
@@ -112,7 +117,8 @@ def test_an_ordinary_update_leaves_no_copies():
     put("in/t.organ", rank(["a", "release\\a"], ["b"]) + "; revised\n")
     assert "warning" not in convert("in", "-u").stderr
     convert("in", to="fresh")
-    assert tree("out") == tree("fresh") and Path("out", RECORD).read_bytes() == Path("fresh", RECORD).read_bytes()
+    assert tree("out") == tree("fresh")
+    assert Path("out", RECORD).read_bytes() == Path("fresh", RECORD).read_bytes()
 
 
 # Ours once, now edited or damaged.
@@ -158,7 +164,9 @@ def test_a_damaged_output_proves_itself_without_the_record(damage):
 def test_update_refuses_a_strangers_audio(content):
     put("out/b.wav", content)
     assert "out/b.wav: this is audio that pipeprep did not write" in convert("in", "-u", status=1).stderr
-    assert tree("out")["b.wav"] == content and "t.organ" not in tree("out") and not copies()
+    assert tree("out")["b.wav"] == content
+    assert "t.organ" not in tree("out")
+    assert not copies()
 
 
 @pytest.mark.parametrize("flag, out", [("-u", "out"), ("-f", "in/small")])
@@ -166,7 +174,8 @@ def test_a_recording_is_a_strangers_even_where_an_output_was(flag, out):
     convert("in", to=out)
     put(f"{out}/b.wav", RECORDING)
     assert "pipeprep did not write" in convert("in", flag, to=out, status=1).stderr
-    assert tree(out)["b.wav"] == RECORDING and not copies(out)
+    assert tree(out)["b.wav"] == RECORDING
+    assert not copies(out)
 
 
 def test_update_refuses_a_file_that_it_may_not_open():
@@ -210,14 +219,16 @@ def test_names_that_differ_only_in_case(stick, twin):
     pipes(**{twin: 0.3})
     convert("in")
     done = through(stick, "convert", "-u", "-o", "view/new", "in")
-    assert done.returncode == 2 and "takes their names for one" in done.stderr
+    assert done.returncode == 2
+    assert "takes their names for one" in done.stderr
 
 
 def test_the_sources_under_another_letter_case(stick):
     os.mkdir("view")
     done = in_private_mounts(f'{stick} || exit 99; cp -r in view/Organ; "$0" convert -f -o view/ORGAN view/Organ; '
                              'diff -r in view/Organ; status=$?; umount view; exit $status')
-    assert done.returncode == 0 and "this is a source" in done.stderr
+    assert done.returncode == 0
+    assert "this is a source" in done.stderr
 
 
 # A scale group.
@@ -232,7 +243,9 @@ def test_a_group_stays_as_it_is_if_part_of_it_is_read_only():
     pipes(a=0.5)
     os.chmod("out/release", 0o555)
     done = without_privileges("convert", "-u", "-o", "out", "in")
-    assert done.returncode == 1 and "shares its scale with in/release/a.wav" in done.stderr and tree("out") == before
+    assert done.returncode == 1
+    assert "shares its scale with in/release/a.wav" in done.stderr
+    assert tree("out") == before
 
 
 @linux_only
@@ -329,7 +342,8 @@ def test_a_damaged_record_loses_nothing():
 def test_a_released_folder_verifies_and_is_current():
     shutil.copytree(RELEASED, "out")
     pipeprep("verify", "--source", "in", "out")
-    assert "3 unchanged" in convert("in", "-u", "--cpu", "baseline").stderr and tree("out") == tree(RELEASED)
+    assert "3 unchanged" in convert("in", "-u", "--cpu", "baseline").stderr
+    assert tree("out") == tree(RELEASED)
 
 
 @pytest.mark.parametrize("runs", [[[]], [["--shard=1/2"], ["--shard=2/2"]]], ids=["whole", "shards"])
@@ -345,4 +359,5 @@ def test_a_released_folder_updates_without_copies(runs):
 def test_a_released_definition_is_not_left_beside_a_rescaled_sample():
     shutil.copytree(RELEASED, "out")
     assert "t.organ.1.kept" in convert("in/a.wav", "--base", "in", "-u").stderr
-    assert copies() == {"t.organ.1.kept": tree(RELEASED)["t.organ"]} and "t.organ" not in tree("out")
+    assert copies() == {"t.organ.1.kept": tree(RELEASED)["t.organ"]}
+    assert "t.organ" not in tree("out")

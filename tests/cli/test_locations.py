@@ -47,7 +47,8 @@ def test_the_closest_name_wins_and_a_tie_is_refused():
     convert(put("in/t.organ", rank(["Fl\u00f6te"]).encode("latin-1")))
     assert named_files("out/t.organ") == [Path("out/Flo\u0308te.wav")]
     said = convert(put("in/t.organ", rank(["FL\u00d6TE"]).encode("latin-1")), to="tie", status=1).stderr
-    assert "ambiguous" in said and not tree("tie")
+    assert "ambiguous" in said
+    assert not tree("tie")
 
 
 def test_a_detour_through_a_folder_with_no_output_is_dropped():
@@ -71,7 +72,8 @@ def test_an_absolute_path_into_a_linked_input_names_the_same_file():
     put("in/t.sfz", f"<region>sample={Path('in/a.wav').resolve()}")
     os.symlink("in", "link")
     convert("link")
-    assert sorted(tree("out")) == ["a.wav", "t.sfz"] and named_files("out/t.sfz") == [Path("out/a.wav")]
+    assert sorted(tree("out")) == ["a.wav", "t.sfz"]
+    assert named_files("out/t.sfz") == [Path("out/a.wav")]
 
 
 def linked_organ(disk, link, level):
@@ -104,7 +106,8 @@ def test_folders_that_are_all_linked_convert_each_sample_once():
     linked_organ("disk", "odf", 0.1)
     os.symlink("../disk/pipes", "links/pipes")
     convert("links")
-    assert sorted(tree("out")) == ["odf/t.organ", "pipes/a.wav"] and offset("pipes/a") < 0
+    assert sorted(tree("out")) == ["odf/t.organ", "pipes/a.wav"]
+    assert offset("pipes/a") < 0
 
 
 def test_a_linked_sfz_is_resolved_first():
@@ -139,14 +142,16 @@ def test_a_picture_comes_along_under_any_extension():
     pipes(a=0.1)
     put("art/case.jfif", "picture")
     convert(put("in/t.organ", rank(["a"]) + "[Image001]\nImage=..\\ART\\case.jfif\n"))
-    assert tree("out")["art/case.jfif"] == b"picture" and b"=..\\art\\case.jfif\n" in tree("out")["in/t.organ"]
+    assert tree("out")["art/case.jfif"] == b"picture"
+    assert b"=..\\art\\case.jfif\n" in tree("out")["in/t.organ"]
 
 
 def test_a_picture_that_is_no_file_is_only_warned_about():
     pipes(a=0.1)
     os.symlink("gone", "in/broken.png")
     said = convert(put("in/t.organ", rank(["a"]) + "[Image001]\nImage=.\nMask=broken.png\n")).stderr
-    assert said.count("not a regular file") == 2 and sorted(tree("out")) == ["a.wav", "t.organ"]
+    assert said.count("not a regular file") == 2
+    assert sorted(tree("out")) == ["a.wav", "t.organ"]
 
 
 @posix_only

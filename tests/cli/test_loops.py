@@ -110,7 +110,8 @@ def test_a_steep_lowpass_hides_no_click_in_a_deep_note():
         source, output = w.Wave(f"in/{number}.wav"), w.Wave(f"out/{number}.wav")
         if added_click(source, output, kernel, "grandorgue", source.loops[0]) > 7:
             clicking.add(str(number))
-    assert clicking and clicking <= set(re.findall(r"(\d+).wav: warning: .* cannot be kept clean", warnings))
+    assert clicking
+    assert clicking <= set(re.findall(r"(\d+).wav: warning: .* cannot be kept clean", warnings))
 
 
 def test_a_short_loop_whose_bend_can_be_heard_at_a_new_rate_is_named():
@@ -122,12 +123,14 @@ def test_a_short_loop_whose_bend_can_be_heard_at_a_new_rate_is_named():
 
     found = records(pipeprep("verify", "--json", "--source", "in", "out").stdout)
     clicking = {record["source"] for record in found if record["click_db"] > 7}
-    assert clicking and clicking <= set(re.findall(r"(\S+): warning: .* cannot be kept clean", warnings))
+    assert clicking
+    assert clicking <= set(re.findall(r"(\S+): warning: .* cannot be kept clean", warnings))
 
 
 def test_a_loop_outside_the_audio_is_kept_and_named():
     done = convert(put("a.wav", w.sample(TONE, w.sampler([(8000, 99999), (900, 100)]))))
-    assert "frame 8000 to 99999" in done.stderr and "frame 900 to 100" in done.stderr
+    assert "frame 8000 to 99999" in done.stderr
+    assert "frame 900 to 100" in done.stderr
     assert_exact(w.Wave("a.wav"), w.Wave("out/a.wav"), taps())
 
 

@@ -35,8 +35,11 @@ def test_it_holds_what_a_wavpack_folder_does_and_an_index():
     convert("in", "--format", "wavpack", to="folder")
     inside = entries()
     index = inside.pop("organindex.ini").decode("utf-8-sig")
-    assert "Filename=t.organ" in index and "ChurchName=St Test" in index
-    assert inside.pop(RECORD) and inside == tree("folder") and os.listdir("out") == ["t.orgue"]
+    assert "Filename=t.organ" in index
+    assert "ChurchName=St Test" in index
+    assert inside.pop(RECORD)
+    assert inside == tree("folder")
+    assert os.listdir("out") == ["t.orgue"]
 
 
 def test_it_is_the_same_whatever_the_workers_and_the_history():
@@ -59,7 +62,8 @@ def test_a_file_that_has_gone_leaves_the_package():
     pack()
     os.remove("in/README.txt")
     pack("-u")
-    assert "README.txt" not in entries() and os.listdir("out") == ["t.orgue"]
+    assert "README.txt" not in entries()
+    assert os.listdir("out") == ["t.orgue"]
 
 
 def test_it_may_lie_among_its_sources():
@@ -71,7 +75,8 @@ def test_nothing_appears_if_a_file_fails():
     pack()
     before = tree("out")
     put("in/c.wav", "junk")
-    assert "the package is not written" in pack("-f", status=1).stderr and tree("out") == before
+    assert "the package is not written" in pack("-f", status=1).stderr
+    assert tree("out") == before
 
 
 def add_notes():
@@ -126,7 +131,8 @@ def test_verify_misses_an_entry_without_the_sources(name):
 
 def test_only_force_replaces_a_strangers_package():
     put(PACKAGE, "PK, but not ours")
-    assert "exists" in pack(status=1).stderr and "did not write" in pack("-u", status=1).stderr
+    assert "exists" in pack(status=1).stderr
+    assert "did not write" in pack("-u", status=1).stderr
     assert tree("out") == {"t.orgue": b"PK, but not ours"}
     pack("-f")
     assert "c.wv" in entries()
@@ -144,7 +150,8 @@ def test_a_source_package_is_never_replaced():
 ])
 def test_what_cannot_work_is_a_usage_error(options, to, advice):
     os.mkdir("in.orgue")
-    assert advice in pack(*options, to=to, status=2).stderr and not Path("out").exists()
+    assert advice in pack(*options, to=to, status=2).stderr
+    assert not Path("out").exists()
 
 
 def test_the_name_alone_still_means_a_folder():

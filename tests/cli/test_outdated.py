@@ -23,7 +23,8 @@ def test_all_bad_samples_are_reported_and_no_definition_is_left_wrong():
     said = convert("in", "-u", status=1).stderr
     for name, line in ("gone", 4), ("bad", 6), ("sub/gone", 8):
         assert re.search(rf"in/{name}.wav: .* \(named at in/t.organ:{line}\)", said)
-    assert sorted(tree("out")) == ["a.wav", "t.organ.outdated"] and RENAMED in said
+    assert sorted(tree("out")) == ["a.wav", "t.organ.outdated"]
+    assert RENAMED in said
     put("in/t.organ", rank(["a"]))
     convert("in/t.organ", "-u")
     assert sorted(tree("out")) == ["a.wav", "t.organ"]
@@ -133,7 +134,8 @@ def test_a_definition_that_someone_voiced_is_kept_when_its_sample_changes(conver
     put("out/definitions/mine.organ", voiced)
     pipes(**{"rank/a": 0.2})
     assert "mine.organ.1.kept" in convert("in", "-u").stderr
-    assert tree("out")["definitions/mine.organ.1.kept"] == voiced and "definitions/mine.organ" not in tree("out")
+    assert tree("out")["definitions/mine.organ.1.kept"] == voiced
+    assert "definitions/mine.organ" not in tree("out")
 
 
 @pytest.mark.parametrize("spoil", [os.remove, lambda path: os.truncate(path, 3000)], ids=["deleted", "cut short"])
@@ -149,7 +151,8 @@ def test_a_voiced_definition_goes_when_its_sample_comes_back_at_another_scale(co
     os.remove("out/rank/a.wav"), os.remove("out/rank/off.wav")
     convert(put("other.wav", w.sample(w.pipe())))
     pipes(**{"rank/a": 0.2})
-    assert "mine.organ.1.kept" in convert("in", "-u").stderr and "definitions/mine.organ" not in tree("out")
+    assert "mine.organ.1.kept" in convert("in", "-u").stderr
+    assert "definitions/mine.organ" not in tree("out")
 
 
 @pytest.mark.parametrize("obstacle", ["t.organ", "t.cmb"])
@@ -169,7 +172,8 @@ def test_settings_saved_in_the_output_last_until_a_scale_changes():
     assert tree("out")["t.cmb"] == b"mine"
     pipes(a=0.2)
     assert "the .cmb file" in convert("in", "-u").stderr
-    assert "t.cmb" not in tree("out") and tree("out")["t.cmb.1.kept"] == b"mine"
+    assert "t.cmb" not in tree("out")
+    assert tree("out")["t.cmb.1.kept"] == b"mine"
 
 
 @posix_only
@@ -180,10 +184,12 @@ def test_saved_settings_do_not_outlast_a_run_that_stopped_at_the_definition(leve
     put("out/t.cmb", "mine")
     pipes(a=level)
     stopped = subprocess.run(["sh", "-c", 'ulimit -f 32; "$0" convert -uq -o out in', PROGRAM], capture_output=True)
-    assert stopped.returncode == 1 and "t.organ" not in tree("out")
+    assert stopped.returncode == 1
+    assert "t.organ" not in tree("out")
 
     convert("in", "-u")
-    assert "t.cmb" not in tree("out") and tree("out")["t.cmb.1.kept"] == b"mine"
+    assert "t.cmb" not in tree("out")
+    assert tree("out")["t.cmb.1.kept"] == b"mine"
 
 
 def test_another_format_keeps_saved_settings_and_tells_of_the_old_samples():
@@ -191,7 +197,8 @@ def test_another_format_keeps_saved_settings_and_tells_of_the_old_samples():
     convert(put("in/t.organ", rank(["a"], ["b"])))
     put("out/t.cmb", "mine")
     said = convert("in", "-u", "--format", "wavpack").stderr
-    assert "2 samples in the earlier format, such as a.wav" in said and tree("out")["t.cmb"] == b"mine"
+    assert "2 samples in the earlier format, such as a.wav" in said
+    assert tree("out")["t.cmb"] == b"mine"
 
     os.remove("out/a.wav"), os.remove("out/b.wav")
     assert "warning" not in convert("in", "-u", "--format", "wavpack").stderr

@@ -48,7 +48,8 @@ def test_a_package_converts_like_its_folder():
 @pytest.mark.parametrize("files", [{"../a.wav": "x"}, {"C:/a.wav": "x"}, {"t.organ": rank(["..\\a"])}])
 def test_nothing_escapes_from_a_package(files):
     put("a.wav", PIPE)
-    assert "escapes" in convert(package("bad.orgue", files), status=1).stderr and not tree("out")
+    assert "escapes" in convert(package("bad.orgue", files), status=1).stderr
+    assert not tree("out")
 
 
 def test_an_sfz_in_a_package_has_no_absolute_paths():
@@ -61,7 +62,8 @@ def test_paths_start_at_the_top_and_the_index_stays_true():
     files = {"organindex.ini": index("T", "odf\\t.organ"), "odf/t.organ": rank(["a"]), "a.wav": PIPE,
              "odf/a.wav": w.sample(w.pipe(700))}
     convert(package("t.orgue", files))
-    assert named_files("out/odf/t.organ") == [Path("out/a.wav")] and offset("a") < 0
+    assert named_files("out/odf/t.organ") == [Path("out/a.wav")]
+    assert offset("a") < 0
     assert tree("out")["organindex.ini"] == files["organindex.ini"].encode()
 
 
@@ -69,7 +71,8 @@ def test_a_dependency_among_the_inputs_supplies_what_the_package_lacks():
     convert(base_and_addon("elsewhere/base.orgue"), "elsewhere/base.orgue")
     assert named_files("out/addon/odf/t.organ") == [Path("out/elsewhere/base/pipes/a.wav"),
                                                     Path("out/addon/pipes/own.wav")]
-    assert w.Wave("out/elsewhere/base/pipes/own.wav").bits == 24 and "elsewhere/base/LICENSE" in tree("out")
+    assert w.Wave("out/elsewhere/base/pipes/own.wav").bits == 24
+    assert "elsewhere/base/LICENSE" in tree("out")
 
 
 def test_a_dependency_beside_the_package_is_found_by_its_id():
@@ -83,7 +86,8 @@ def test_a_missing_dependency_is_named_once():
     addon = base_and_addon()
     package("base.orgue", {"organindex.ini": index("Base"), "pipes/a.wav": w.sample(w.pipe(700))})
     said = convert(addon, status=1).stderr
-    assert said.count("needs the package 'Base'") == 1 and "1 failed" in said
+    assert said.count("needs the package 'Base'") == 1
+    assert "1 failed" in said
     assert not [name for name in tree("out") if name.endswith((".wav", ".organ"))]
 
 
@@ -110,7 +114,8 @@ def test_a_written_package_spells_each_path_as_its_entry():
 def test_a_written_package_keeps_its_title_and_depends_on_nothing():
     files, written_index = written_package(base_and_addon())
     assert sorted(files) == ["odf/t.organ", "organindex.ini", "pipes/a.wv", "pipes/own.wv"]
-    assert written_index.sections() == ["General", "Organ001"] and written_index["General"]["Title"] == "Add-on"
+    assert written_index.sections() == ["General", "Organ001"]
+    assert written_index["General"]["Title"] == "Add-on"
     assert written_index["General"].getint("DependencyCount", 0) == 0
 
 

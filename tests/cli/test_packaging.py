@@ -28,7 +28,8 @@ def declared_functions():
 def test_the_shared_library_exports_the_api_and_nothing_else(installed):
     library = installed["libpipeprep.so"]
     exported = tool("nm", "-D", "--defined-only", "--format=just-symbols", library).decode().split()
-    assert set(exported) == declared_functions() and all(name.startswith("pipeprep_") for name in exported)
+    assert set(exported) == declared_functions()
+    assert all(name.startswith("pipeprep_") for name in exported)
     assert re.search(r"SONAME +libpipeprep\.so\.0", tool("objdump", "-p", library).decode())
     assert b"fftw" not in tool("ldd", library, PROGRAM)
 
@@ -71,7 +72,8 @@ def test_help_the_man_page_and_zsh_name_the_same_options(installed):
     section = installed["pipeprep.1"].read_text().split(".Sh OPTIONS")[1].split("\n.Sh ")[0]
     in_manual = {"-" + name for line in section.splitlines() if line.startswith(".It")
                  for name in re.findall(r"Fl (\S+)", line)}
-    assert len(in_help) > 30 and in_manual == in_help | {"--no-normalize"}
+    assert len(in_help) > 30
+    assert in_manual == in_help | {"--no-normalize"}
     assert options_in(installed["_pipeprep"].read_text()) - {"-a", "-s"} == in_help
 
 

@@ -45,7 +45,8 @@ def test_the_base_is_the_deepest_common_folder_unless_given():
     convert("set/a", to="one")
     convert("set/a", "--base", ".", to="fixed")
     assert sorted(tree("out")) == ["a/036-C.wav", "b/036-C.WAV"]
-    assert list(tree("one")) == ["036-C.wav"] and list(tree("fixed")) == ["set/a/036-C.wav"]
+    assert list(tree("one")) == ["036-C.wav"]
+    assert list(tree("fixed")) == ["set/a/036-C.wav"]
     assert "outside --base" in convert("set/a/../b", "--base", "set/a", to="no", status=2).stderr
     assert not Path("no").exists()
 
@@ -53,7 +54,8 @@ def test_the_base_is_the_deepest_common_folder_unless_given():
 def test_two_inputs_with_one_output_stop_everything():
     for name in ("0.wav", "a.aiff", "a.wav"):
         put(f"in/{name}", PIPE)
-    assert "both be written to a.wav" in convert("in", status=2).stderr and not Path("out").exists()
+    assert "both be written to a.wav" in convert("in", status=2).stderr
+    assert not Path("out").exists()
 
 
 def test_a_folders_clutter_is_passed_over():
@@ -71,7 +73,8 @@ def test_a_folders_clutter_is_passed_over():
 def test_missing_and_empty_inputs_fail():
     os.mkdir("empty")
     said = convert("empty", "gone.wav", put("a.wav", PIPE), status=1).stderr
-    assert "empty: the folder holds no samples" in said and "gone.wav: cannot open: No such file" in said
+    assert "empty: the folder holds no samples" in said
+    assert "gone.wav: cannot open: No such file" in said
     assert list(tree("out")) == ["a.wav"]
 
 
@@ -133,14 +136,16 @@ def test_symlinks_in_the_output_folder_lead_nowhere():
     os.symlink("../elsewhere", "out/rank")
     os.symlink("../elsewhere/b.wav", "out/b.wav")
     assert "is a symlink" in convert("-f", "in", status=1).stderr
-    assert tree("elsewhere") == {"b.wav": b"mine"} and w.Wave("out/b.wav").bits == 16
+    assert tree("elsewhere") == {"b.wav": b"mine"}
+    assert w.Wave("out/b.wav").bits == 16
 
 
 def test_any_name_is_safe_to_show():
     name = os.fsdecode(b'in/\xf6\033[2J"\n.wav')
     put(name, PIPE)
     done = convert("in", "-v", "--manifest", "-")
-    assert records(done.stdout)[0]["source"] == name and '\\xf6\\x1b[2J"\\x0a.wav' in done.stderr
+    assert records(done.stdout)[0]["source"] == name
+    assert '\\xf6\\x1b[2J"\\x0a.wav' in done.stderr
 
 
 def test_folders_that_link_to_each_other_are_each_seen_once_through_a_link():

@@ -66,7 +66,8 @@ def test_update_replaces_a_damaged_output(damage):
 def test_update_follows_a_scale_group_only_as_far_as_it_changes():
     put("in/t.organ", ORGAN)
     convert("in", "-u")
-    assert rewritten_by_update() == [] and convert("in", "-un").stdout == ""
+    assert rewritten_by_update() == []
+    assert convert("in", "-un").stdout == ""
     put("in/072-C.wav", w.sample(w.pipe(level=0.001)))
     assert rewritten_by_update() == ["072-C.wav"]
     put("in/072-C.wav", w.sample(w.pipe(level=0.5)))
@@ -83,7 +84,8 @@ def test_shards_at_once_give_the_bytes_of_a_single_run(count):
         convert("in", *options, to="single")
         shards = [subprocess.Popen([PROGRAM, "convert", "-qo", "out", "in", f"--shard={k}/{count}", f"--manifest={k}",
                                     *options]) for k in range(1, count + 1)]
-        assert [shard.wait() for shard in shards] == [0] * count and tree("out") == tree("single")
+        assert [shard.wait() for shard in shards] == [0] * count
+        assert tree("out") == tree("single")
         assert Path("out", RECORD).read_bytes() == Path("single", RECORD).read_bytes()
         parts = [[row["source"] for row in records(Path(str(k)).read_text())] for k in range(1, count + 1)]
         assert sorted(sum(parts, [])) == sorted(f"in/{path.name}" for path in RANK.iterdir())
@@ -102,7 +104,8 @@ def test_reports_beside_a_definition_are_not_part_of_it():
     put("in/t.organ", ORGAN)
     for _ in range(2):
         said = convert("in", "-u", "--manifest", "in/m.jsonl", "--depfile", "in/m.d").stderr
-    assert "cannot notice a new file" in said and not {"m.jsonl", "m.d"} & set(tree("out"))
+    assert "cannot notice a new file" in said
+    assert not {"m.jsonl", "m.d"} & set(tree("out"))
 
 
 def test_a_failed_definition_is_listed_after_its_samples():
@@ -117,7 +120,8 @@ def test_shards_are_even_in_bytes_whatever_the_order():
         forward, backward = (sorted(convert("-n", f"--shard={shard}/3", *order).stdout.splitlines())
                              for order in (names, names[::-1]))
         share = sum(os.path.getsize(line.split()[0]) for line in forward) / sum(map(os.path.getsize, names))
-        assert forward == backward and share == pytest.approx(1 / 3, abs=0.005)
+        assert forward == backward
+        assert share == pytest.approx(1 / 3, abs=0.005)
 
 
 def recipe(title):
@@ -149,11 +153,13 @@ def test_the_build_recipes_rerun_exactly_when_they_should(title, file, command):
     put(file, ("project('organ')\n" if title == "Meson" else "") + recipe(title))
     if title == "Meson":
         tool("meson", "setup", "b", env=WITH_PROGRAM)
-    assert build_runs_pipeprep(command) and not build_runs_pipeprep(command)
+    assert build_runs_pipeprep(command)
+    assert not build_runs_pipeprep(command)
     for change in (lambda: put(odd, w.sample(w.pipe(999))), lambda: put("samples/new.wav", w.sample(w.pipe())),
                    lambda: os.remove(odd)):
         change()
-        assert build_runs_pipeprep(command) and not build_runs_pipeprep(command)
+        assert build_runs_pipeprep(command)
+        assert not build_runs_pipeprep(command)
 
 
 @pytest.mark.parametrize("name, warning", [("8' a&b.wav", "ninja before 1.13"), ("a;b=5%.wav", "run every time")])
@@ -164,7 +170,8 @@ def test_a_name_that_a_tool_cannot_read_never_leaves_a_stale_output(name, warnin
     assert warning in tool(title.lower(), env=WITH_PROGRAM, stderr=subprocess.STDOUT).decode()
     let_the_clock_tick()
     put(f"samples/{name}", w.sample(w.pipe(999)))
-    assert build_runs_pipeprep([title.lower()]) and len(w.Wave(f"organ/{name}").audio) == 999
+    assert build_runs_pipeprep([title.lower()])
+    assert len(w.Wave(f"organ/{name}").audio) == 999
 
 
 def test_without_a_manifest_each_output_is_a_target():
@@ -199,8 +206,10 @@ def test_verify_finds_any_changed_byte(where):
 def test_verify_measures_outputs_against_their_sources():
     convert("in", "--filter", "cubic", "--highpass", "90", "--seed", "5", "--cpu", "baseline")
     for row in records(pipeprep("verify", "--json", "--source", "in", "out").stdout):
-        assert 1 < row["error_peak_lsb"] < 1.55 and row["error_rms_lsb"] == pytest.approx(0.5, abs=0.01)
-        assert row["markers_match"] and (row["loops"], row["clicking_loops"]) == (1, 0)
+        assert 1 < row["error_peak_lsb"] < 1.55
+        assert row["error_rms_lsb"] == pytest.approx(0.5, abs=0.01)
+        assert row["markers_match"]
+        assert (row["loops"], row["clicking_loops"]) == (1, 0)
     assert re.match(r"STATUS +PEAK LSB.*\nok +1\.\d\d +0\.[45]", pipeprep("verify", "--source", "in", "out").stdout)
 
 
@@ -226,4 +235,5 @@ def test_verify_finds_stale_missing_and_wrong_outputs():
 def test_the_example_loads_a_rank():
     convert("in")
     lines = tool(BUILD / "tests" / "example-load", "in").decode().splitlines()
-    assert len(lines) == 5 and f"scale {w.Wave('out/060-C.wav').scale:.6f}" in lines[0]
+    assert len(lines) == 5
+    assert f"scale {w.Wave('out/060-C.wav').scale:.6f}" in lines[0]

@@ -123,7 +123,8 @@ def test_a_silent_attack_stays_silent_and_its_release_keeps_its_level(options):
 def test_a_placeholder_stays_one_under_the_new_options(options):
     convert(put("a.wav", w.sample(SILENT_THEN_LOUD[:16000], w.sampler([(1000, 14999)]), bits=16)), *options)
     output = w.Wave("out/a.wav")
-    assert output.scale == 1 and not output.audio.any()
+    assert output.scale == 1
+    assert not output.audio.any()
 
 
 @pytest.mark.parametrize("audio, kind, line, status", [

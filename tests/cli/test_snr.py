@@ -61,7 +61,8 @@ def test_the_gain_stays_within_what_grandorgue_loads():
     put("in/a.organ", rank(["a"]) + "Pipe001Gain=12\n")
     convert("in", "--snr", "40")
     gain = float(re.search(r"Pipe001Gain=(\S+)", Path("out/a.organ").read_text())[1])
-    assert 39.9 < gain <= 40 and gain == pytest.approx(12 + offset("a"), abs=1e-3)
+    assert 39.9 < gain <= 40
+    assert gain == pytest.approx(12 + offset("a"), abs=1e-3)
 
 
 @pytest.mark.parametrize("options", [["--lowpass", "2000:8"], ["--rate", "8000"]])

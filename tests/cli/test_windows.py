@@ -237,7 +237,8 @@ def test_two_outputs_that_differ_in_case_are_refused_before_any_work():
     pipe("in/a.wav")
     tool("flac", "--silent", "-o", "in/A.flac", pipe("other.wav"))
     said = convert("in", status=2).stderr
-    assert "a.wav" in said and "A.flac" in said
+    assert "a.wav" in said
+    assert "A.flac" in said
     assert tree("out") == {}
 
 

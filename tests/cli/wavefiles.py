@@ -99,11 +99,14 @@ class Wave:
 
     def __init__(self, source):
         raw = source if isinstance(source, bytes) else Path(source).read_bytes()
-        assert raw[:4] == b"RIFF" and raw[8:12] == b"WAVE" and int.from_bytes(raw[4:8], "little") == len(raw) - 8
+        assert raw[:4] == b"RIFF"
+        assert raw[8:12] == b"WAVE"
+        assert int.from_bytes(raw[4:8], "little") == len(raw) - 8
         self.chunks, rest = [], memoryview(raw)[12:]
         while rest:
             size = int.from_bytes(rest[4:8], "little")
-            assert 8 + size <= len(rest) and (size % 2 == 0 or rest[8 + size] == 0)
+            assert 8 + size <= len(rest)
+            assert size % 2 == 0 or rest[8 + size] == 0
             self.chunks.append((bytes(rest[:4]), bytes(rest[8:8 + size])))
             rest = rest[8 + size + size % 2:]
         self.tag, self.channels, self.rate, _, _, self.bits = struct.unpack_from("<HHIIHH", self[b"fmt "])
