@@ -151,13 +151,16 @@ static void tell_notes(const Session *session, const Tally *tally, int status)
 {
     const Arguments *arguments = session->arguments;
     const pipeprep_progress *totals = &session->totals;
+    const bool is_no_smaller = totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in;
 
     tell_of_copied_audio(arguments, totals->copied_audio);
-    if (totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in)
+    if (is_no_smaller)
         tell_ways_to_shrink(&arguments->sound);
     if (tally->organs == 0)
         return;
 
+    if (is_no_smaller)
+        say("note: size on disk is not size in memory; for that, run pipeprep check on the source organ");
     say("note: settings saved from the source organ would undo the new gains; do not import them");
     if (status == EXIT_DONE)
         tell_what_to_open(arguments, tally);
