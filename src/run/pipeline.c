@@ -283,13 +283,17 @@ bool pp_pipeline_run(Run *run, const Pass *pass, Error *error)
 bool pp_pipeline_run_all(Run *run, Pass pass, Error *error)
 {
     Indices due = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < run->plan.files.count; i++)
-        if (result_is_due(&run->results.items[i], PIPEPREP_KIND_SAMPLE))
-            ok = PUSH(due, i) || FAIL_MEMORY(error);
+    for (size_t i = 0; i < run->plan.files.count; i++) {
+        if (!result_is_due(&run->results.items[i], PIPEPREP_KIND_SAMPLE))
+            continue;
+        if (!PUSH(due, i)) {
+            free(due.items);
+            return FAIL_MEMORY(error);
+        }
+    }
 
     pass.files = &due;
-    ok = ok && pp_pipeline_run(run, &pass, error);
+    const bool ok = pp_pipeline_run(run, &pass, error);
     free(due.items);
     return ok;
 }

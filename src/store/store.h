@@ -1,4 +1,4 @@
-/* A store is where a run's outputs go: a folder, or a package. Each kind fills in a StoreKind, and kinds.c lists them.
+/* A store is where a run's outputs go: a folder, or a package. Each kind fills in a StoreKind, and kinds.c picks one.
  *
  * Files are named by their index in the plan, or by their path below the output. */
 #ifndef PP_STORE_STORE_H
@@ -20,7 +20,8 @@ typedef enum {
     OWNER_STRANGER
 } Owner;
 
-/* The fits of what is not a converted sample. */
+/* A fit is a hash of what a definition relies on in a sample; see record.h. These stand in for it where there is no
+ * converted sample. */
 enum { FIT_OF_NOTHING, FIT_OF_A_COPY, FIT_UNKNOWN };
 
 /* One output on its way into the store. */

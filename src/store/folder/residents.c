@@ -213,7 +213,8 @@ static bool add_resident(Search *search, const Plan *theirs, const Instrument *i
         if (!need.path || !is_output(search, need.path))
             continue;
         ok = find_need(search, relative, &need, error);
-        ok = ok && (PUSH(needs, need) || FAIL_MEMORY(error));
+        if (ok && !PUSH(needs, need))
+            ok = FAIL_MEMORY(error);
     }
 
     const RecordEntry entry = {.path = relative, .needs = needs.items, .need_count = needs.count};
