@@ -51,10 +51,14 @@ internal_library = static_library(
   pic: true,
 )
 
+# A DLL knows no hidden symbols, and would export them all.
+exports = is_windows ? ['-Wl,--version-script=' + meson.current_source_dir() / 'os/win32/exports.map'] : []
+
 public_library = library(
   'pipeprep',
   objects: [internal_library.extract_all_objects(recursive: false), level_objects],
   dependencies: library_dependencies,
+  link_args: exports,
   version: meson.project_version(),
   soversion: 0,
   install: true,

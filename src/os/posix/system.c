@@ -125,10 +125,9 @@ static MemoryUse memory_in_use(uint64_t page_bytes)
     return (MemoryUse){fields[ALL_PAGES] * page_bytes, fields[DATA_PAGES] * page_bytes};
 }
 
-static uint64_t left_under_limit(int resource, uint64_t used)
+static uint64_t left_under_limit(struct rlimit limit, uint64_t used)
 {
-    struct rlimit limit;
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+    if (limit.rlim_cur == RLIM_INFINITY)
         return UINT64_MAX;
     return limit.rlim_cur - MIN(used, limit.rlim_cur);
 }
@@ -139,10 +138,15 @@ uint64_t pp_memory_allowance(void)
     const long physical_pages = sysconf(_SC_PHYS_PAGES);
     const MemoryUse used = memory_in_use(page_bytes);
 
+    struct rlimit addresses = {RLIM_INFINITY, RLIM_INFINITY};
+    struct rlimit data = addresses;
+    getrlimit(RLIMIT_AS, &addresses);
+    getrlimit(RLIMIT_DATA, &data);
+
     const uint64_t bounds[] = {
         physical_pages > 0 ? (uint64_t)physical_pages * page_bytes : UINT64_MAX,
-        left_under_limit(RLIMIT_AS, used.addresses),
-        left_under_limit(RLIMIT_DATA, used.data),
+        left_under_limit(addresses, used.addresses),
+        left_under_limit(data, used.data),
         pp_cgroup_allowance("/proc/self/cgroup", "/sys/fs/cgroup"),
     };
 

@@ -56,7 +56,7 @@ FileInfo pp_file_info(const char *path)
     if (pp_is_stream_path(path))
         return (FileInfo){.kind = FILE_SPECIAL};
 
-    const HANDLE handle = open_to_look(path, 0);
+    HANDLE handle = open_to_look(path, 0);
     if (handle == INVALID_HANDLE_VALUE)
         return (FileInfo){.failure = last_error()};
 
@@ -72,7 +72,7 @@ bool pp_is_symlink(const char *path)
     if (attributes == INVALID_FILE_ATTRIBUTES || !(attributes & FILE_ATTRIBUTE_REPARSE_POINT))
         return false;
 
-    const HANDLE handle = open_to_look(path, FILE_FLAG_OPEN_REPARSE_POINT);
+    HANDLE handle = open_to_look(path, FILE_FLAG_OPEN_REPARSE_POINT);
     if (handle == INVALID_HANDLE_VALUE)
         return true;
 
@@ -122,7 +122,7 @@ bool pp_list_folder(const char *path, Arena *arena, Strings *names, Error *error
         return FAIL_SYSTEM(error, PIPEPREP_ERROR_FILE, last_error(), "cannot list the folder");
 
     WIN32_FIND_DATAW found;
-    const HANDLE search = FindFirstFileExW(pattern, FindExInfoBasic, &found, FindExSearchNameMatch, NULL, 0);
+    HANDLE search = FindFirstFileExW(pattern, FindExInfoBasic, &found, FindExSearchNameMatch, NULL, 0);
     const int code = last_error();
     free(pattern);
 
@@ -158,7 +158,7 @@ static bool append_final_path(HANDLE handle, Buffer *out)
 
 bool pp_real_path(const char *path, Buffer *out)
 {
-    const HANDLE handle = open_to_look(path, 0);
+    HANDLE handle = open_to_look(path, 0);
     if (handle == INVALID_HANDLE_VALUE)
         return false;
 
@@ -179,8 +179,7 @@ static HANDLE open_to_read(const char *path)
 {
     Patience patience = {0};
     for (;;) {
-        const HANDLE handle =
-            pp_open_handle(path, GENERIC_READ, SHARE_EVERYTHING, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS);
+        HANDLE handle = pp_open_handle(path, GENERIC_READ, SHARE_EVERYTHING, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS);
         if (handle != INVALID_HANDLE_VALUE || GetLastError() != ERROR_SHARING_VIOLATION)
             return handle;
         if (!pp_wait_to_retry(&patience))
@@ -194,7 +193,7 @@ bool pp_input_open(InputFile *file, const char *path, Error *error)
     if (pp_is_stream_path(path))
         return FAIL(error, PIPEPREP_ERROR_FILE, "not a regular file");
 
-    const HANDLE handle = open_to_read(path);
+    HANDLE handle = open_to_read(path);
     if (handle == INVALID_HANDLE_VALUE)
         return FAIL_SYSTEM(error, PIPEPREP_ERROR_FILE, last_error(), "cannot open");
 
@@ -278,7 +277,7 @@ static bool read_to_end(HANDLE handle, size_t limit, Buffer *content, Error *err
 
 bool pp_read_stream(const char *path, size_t limit, Buffer *content, FileId *id, Error *error)
 {
-    const HANDLE handle = path ? open_to_read(path) : GetStdHandle(STD_INPUT_HANDLE);
+    HANDLE handle = path ? open_to_read(path) : GetStdHandle(STD_INPUT_HANDLE);
     if (handle == INVALID_HANDLE_VALUE)
         return FAIL_SYSTEM(error, PIPEPREP_ERROR_FILE, last_error(), "cannot open");
 

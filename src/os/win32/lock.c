@@ -11,8 +11,8 @@ static HANDLE open_lock_file(const char *path)
 {
     Patience patience = {0};
     for (;;) {
-        const HANDLE handle = pp_open_handle(path, GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE,
-                                             OPEN_ALWAYS, FILE_ATTRIBUTE_HIDDEN);
+        HANDLE handle = pp_open_handle(path, GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_WRITE,
+                                       OPEN_ALWAYS, FILE_ATTRIBUTE_HIDDEN);
         if (handle != INVALID_HANDLE_VALUE)
             return handle;
 
@@ -46,7 +46,7 @@ bool pp_folder_lock(FolderLock *lock, const OutputFolder *folder, FolderLockMode
     *lock = (FolderLock){0};
     Buffer path = {0};
     pp_append_format(&path, "%s/" FOLDER_LOCK_FILE, folder->full_path);
-    const HANDLE handle = path.failed ? INVALID_HANDLE_VALUE : open_lock_file(buffer_text(&path));
+    HANDLE handle = path.failed ? INVALID_HANDLE_VALUE : open_lock_file(buffer_text(&path));
     pp_buffer_free(&path);
     if (handle == INVALID_HANDLE_VALUE)
         return true;

@@ -105,7 +105,7 @@ HANDLE pp_open_handle(const char *path, DWORD access, DWORD sharing, DWORD dispo
     if (!native)
         return INVALID_HANDLE_VALUE;
 
-    const HANDLE handle = CreateFileW(native, access, sharing, NULL, disposition, flags, NULL);
+    HANDLE handle = CreateFileW(native, access, sharing, NULL, disposition, flags, NULL);
     free_keeping_error(native);
     return handle;
 }

@@ -19,7 +19,7 @@ static bool check_writable(const char *folder, Error *error)
 {
     Arena arena = {0};
     const char *path = pp_arena_format(&arena, "%s/%s", folder, pp_temporary_name().text);
-    const HANDLE handle = path ? pp_create_held(path, FILE_ATTRIBUTE_TEMPORARY) : INVALID_HANDLE_VALUE;
+    HANDLE handle = path ? pp_create_held(path, FILE_ATTRIBUTE_TEMPORARY) : INVALID_HANDLE_VALUE;
     const int code = path ? last_error() : ERROR_NOT_ENOUGH_MEMORY;
     pp_arena_free(&arena);
 
@@ -88,7 +88,7 @@ static int explain_refusal(int code, const char *path)
     if (attributes & FILE_ATTRIBUTE_READONLY)
         return ERROR_FILE_READ_ONLY;
 
-    const HANDLE alone = pp_open_handle(path, DELETE, 0, OPEN_EXISTING, FILE_FLAG_OPEN_REPARSE_POINT);
+    HANDLE alone = pp_open_handle(path, DELETE, 0, OPEN_EXISTING, FILE_FLAG_OPEN_REPARSE_POINT);
     if (alone == INVALID_HANDLE_VALUE)
         return last_error();
     CloseHandle(alone);
@@ -122,7 +122,7 @@ static int rename_handle(HANDLE handle, const char *path, bool replace)
     }
     request->ReplaceIfExists = replace;
     request->FileNameLength = (DWORD)name_bytes;
-    memcpy((char *)request + offsetof(FILE_RENAME_INFO, FileName), native, name_bytes);
+    memcpy((char *)request + offsetof(FILE_RENAME_INFO, FileName), native, name_bytes + sizeof *native);
     free(native);
 
     int code = 0;
@@ -141,8 +141,8 @@ static HANDLE open_to_move(const char *path)
 {
     Patience patience = {0};
     for (;;) {
-        const HANDLE handle = pp_open_handle(path, DELETE | FILE_READ_ATTRIBUTES, SHARE_EVERYTHING, OPEN_EXISTING,
-                                             FILE_FLAG_OPEN_REPARSE_POINT | FILE_FLAG_BACKUP_SEMANTICS);
+        HANDLE handle = pp_open_handle(path, DELETE | FILE_READ_ATTRIBUTES, SHARE_EVERYTHING, OPEN_EXISTING,
+                                       FILE_FLAG_OPEN_REPARSE_POINT | FILE_FLAG_BACKUP_SEMANTICS);
         if (handle != INVALID_HANDLE_VALUE || !may_pass(last_error()))
             return handle;
         if (!pp_wait_to_retry(&patience))
@@ -156,7 +156,7 @@ static bool move_to_name(Buffer *path, const char *new_name, Error *error)
     if (!pp_check_file_name(new_name, error))
         return false;
 
-    const HANDLE handle = open_to_move(buffer_text(path));
+    HANDLE handle = open_to_move(buffer_text(path));
     if (handle == INVALID_HANDLE_VALUE)
         return pp_fail_creating(error, last_error(), "cannot move the old file");
 
@@ -184,7 +184,7 @@ bool pp_output_move(const OutputFolder *folder, const char *relative, const char
 
 static bool check_can_be_deleted(const char *path, Error *error)
 {
-    const HANDLE handle = open_to_move(path);
+    HANDLE handle = open_to_move(path);
     if (handle == INVALID_HANDLE_VALUE)
         return pp_fail_creating(error, last_error(), "cannot replace the old file");
     CloseHandle(handle);
@@ -244,7 +244,7 @@ static bool create_temporary(OutputFile *file, const char *path, Error *error)
             return FAIL_MEMORY(error);
         }
 
-        const HANDLE handle = pp_create_held(buffer_text(&temporary), attributes);
+        HANDLE handle = pp_create_held(buffer_text(&temporary), attributes);
         code = last_error();
         pp_buffer_free(&temporary);
 
@@ -284,7 +284,7 @@ static bool begin_stream(OutputFile *file, const char *path, Error *error)
     if (_stricmp(path, "NUL") == 0) {
         handle = CreateFileW(L"\\\\.\\NUL", GENERIC_WRITE, SHARE_EVERYTHING, NULL, OPEN_EXISTING, 0, NULL);
     } else {
-        const HANDLE process = GetCurrentProcess();
+        HANDLE process = GetCurrentProcess();
         if (!DuplicateHandle(process, GetStdHandle(STD_OUTPUT_HANDLE), process, &handle, 0, FALSE,
                              DUPLICATE_SAME_ACCESS))
             handle = INVALID_HANDLE_VALUE;

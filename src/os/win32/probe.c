@@ -5,7 +5,7 @@
 
 bool pp_marker_place(Marker *marker, const char *path, size_t size, Error *error)
 {
-    const HANDLE handle = pp_create_held(path, FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_TEMPORARY);
+    HANDLE handle = pp_create_held(path, FILE_ATTRIBUTE_HIDDEN | FILE_ATTRIBUTE_TEMPORARY);
     if (handle == INVALID_HANDLE_VALUE && GetLastError() == ERROR_FILE_EXISTS)
         return FAIL(error, PIPEPREP_ERROR_EXISTS, "the temporary file exists");
     if (handle == INVALID_HANDLE_VALUE)

@@ -94,7 +94,7 @@ TEST(such_names_are_not_written_elsewhere)
 
 static HANDLE hold(const char *path, DWORD sharing)
 {
-    const HANDLE handle = pp_open_handle(path, GENERIC_READ, sharing, OPEN_EXISTING, 0);
+    HANDLE handle = pp_open_handle(path, GENERIC_READ, sharing, OPEN_EXISTING, 0);
     assert_ptr_not_equal(handle, INVALID_HANDLE_VALUE);
     return handle;
 }
@@ -127,7 +127,7 @@ TEST(a_file_that_stays_held_is_kept_and_the_error_says_why)
 {
     write_file("file", bytes_of("old"));
 
-    const HANDLE player = hold("file", FILE_SHARE_READ);
+    HANDLE player = hold("file", FILE_SHARE_READ);
     assert_false(pp_output_save("file", bytes_of("new"), true, &error));
     CloseHandle(player);
 
