@@ -120,13 +120,13 @@ static void tell_of_copied_audio(const Arguments *arguments, size_t count)
 }
 
 /* Names the options that make outputs smaller and are not yet in use. */
-static void tell_ways_to_shrink(const pipeprep_options *sound)
+static void print_ways_to_shrink(const pipeprep_options *sound)
 {
     const bool could_lower_snr = sound->snr_db == 0 && !sound->keep_level;
     const bool could_halve_rate = !sound->auto_rate;
     const bool could_pack = sound->format == PIPEPREP_FORMAT_WAV;
 
-    fputs("pipeprep: note: the outputs are no smaller on disk than the sources: try", stderr);
+    fputs("; no smaller on disk: try", stderr);
     if (could_lower_snr)
         fputs(" --snr 70", stderr);
     if (could_halve_rate)
@@ -135,7 +135,6 @@ static void tell_ways_to_shrink(const pipeprep_options *sound)
         fputs(" --format wavpack", stderr);
     if (!could_lower_snr && !could_halve_rate && !could_pack)
         fputs(sound->keep_level ? " a low --snr in place of --no-normalise" : " a lower --snr", stderr);
-    fputc('\n', stderr);
 }
 
 static void tell_what_to_open(const Arguments *arguments, const Tally *tally)
@@ -147,19 +146,20 @@ static void tell_what_to_open(const Arguments *arguments, const Tally *tally)
             tally->organs > 1 ? ", or another of the new .organ files" : "");
 }
 
+static bool is_no_smaller(const pipeprep_progress *totals)
+{
+    return totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in;
+}
+
 static void tell_notes(const Session *session, const Tally *tally, int status)
 {
     const Arguments *arguments = session->arguments;
     const pipeprep_progress *totals = &session->totals;
-    const bool is_no_smaller = totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in;
-
     tell_of_copied_audio(arguments, totals->copied_audio);
-    if (is_no_smaller)
-        tell_ways_to_shrink(&arguments->sound);
     if (tally->organs == 0)
         return;
 
-    if (is_no_smaller)
+    if (is_no_smaller(totals))
         say("note: size on disk is not size in memory; for that, run pipeprep check on the source organ");
     say("note: settings saved from the source organ would undo the new gains; do not import them");
     if (status == EXIT_DONE)
@@ -175,7 +175,10 @@ static void print_closing_line(const Session *session, const Tally *tally)
     fputs("pipeprep: ", stderr);
     print_counts(arguments, totals, tally->converted);
     print_options_in_use(session);
-    fprintf(stderr, ", %.2f s\n", totals->seconds);
+    fprintf(stderr, ", %.2f s", totals->seconds);
+    if (is_no_smaller(totals))
+        print_ways_to_shrink(&arguments->sound);
+    fputc('\n', stderr);
 }
 
 static bool check_usage(const Arguments *arguments)

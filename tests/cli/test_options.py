@@ -41,8 +41,8 @@ def test_the_closing_line_names_the_options_in_use():
 ])
 def test_outputs_that_are_no_smaller_bring_advice(words, advice):
     put("a.wav", w.sample(w.pipe(), bits=16))
-    note, closing = convert("a.wav", *words.split()).stderr.splitlines()[-2:]
-    assert note.endswith(f"no smaller on disk than the sources: try {advice}")
+    closing = convert("a.wav", *words.split()).stderr.splitlines()[-1]
+    assert closing.endswith(f" s; no smaller on disk: try {advice}")
     assert closing.startswith("pipeprep: converted 1 file: ")
 
 
