@@ -218,7 +218,7 @@ static bool foresee_from(Sitting *sitting, Workspace *workspace, const Sections 
     const Source *source = sitting->source;
     Examination *examination = sitting->examination;
 
-    Recording recording = {.pcm = &source->pcm, .rate = source->rate, .loops = &played->loops};
+    Recording recording = {.pcm = &source->pcm, .rate = source->rate, .sections = played};
     if (!pp_measure_loudness(sitting->loaded.kernels, &source->pcm, 1, source->rate, &workspace->scratch,
                              &recording.loudness, sitting->error))
         return false;

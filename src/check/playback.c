@@ -1,13 +1,7 @@
 /* The rules for organs are those of GrandOrgue's GOWave.cpp, GOSoundProviderWave.cpp and GOSoundAudioSection.cpp. */
 #include "check/playback.h"
 
-/* GrandOrgue wants so much of a loop to remain beside its crossfade. */
-enum { LEAST_LOOP_BESIDE_FADE = 256 };
-
-static size_t fade_in_frames(const Reference *reference, uint32_t rate)
-{
-    return (size_t)((uint64_t)reference->loop_crossfade_ms * rate / 1000);
-}
+#include "sample/playable.h"
 
 static bool lies_within(pipeprep_loop loop, size_t frames)
 {
@@ -46,32 +40,36 @@ static void check_own_loops(const Subject *subject, const Timeline *timeline)
     check_loops(subject, loops->items, loops->count, timeline->frames, "its");
 }
 
-static bool check_room_for_fade(const Subject *subject, pipeprep_loop loop, const Reference *reference, size_t fade)
+static bool check_room_for_fade(const Subject *subject, pipeprep_loop loop, const Reference *reference, uint32_t rate)
 {
-    if (fade == 0)
+    const unsigned ms = reference->loop_crossfade_ms;
+    const FadeFit fit = pp_fade_fit(loop, reference->start, ms, rate);
+    if (fit == FADE_FITS)
         return true;
 
-    /* GrandOrgue does add milliseconds to frames in the second of these tests. */
-    const unsigned ms = reference->loop_crossfade_ms;
-    const size_t span = loop.end - loop.start;
-    if (span < fade || span <= LEAST_LOOP_BESIDE_FADE + ms) {
-        pp_find(subject, PIPEPREP_FINDING_LOOP, "the loop from frame %u to %u is too short for a crossfade of %u ms",
-                loop.start, loop.end, ms);
-        return false;
+    pp_find(subject, PIPEPREP_FINDING_LOOP, "the loop from frame %u to %u %s for a crossfade of %u ms", loop.start,
+            loop.end, fit == FADE_LOOP_TOO_SHORT ? "is too short" : "starts too early", ms);
+    return false;
+}
+
+/* GrandOrgue tests the length of a percussive pipe's loops too, though it does not play them. */
+static void check_unplayed_loops(const Subject *subject, const Timeline *timeline, const Reference *reference,
+                                 const pipeprep_loop *loops, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!lies_within(loops[i], timeline->frames) || loops[i].start < reference->start)
+            continue;
+        if (pp_fade_fit(loops[i], reference->start, reference->loop_crossfade_ms, timeline->rate) ==
+            FADE_LOOP_TOO_SHORT)
+            check_room_for_fade(subject, loops[i], reference, timeline->rate);
     }
-    if (loop.start - reference->start < fade) {
-        pp_find(subject, PIPEPREP_FINDING_LOOP,
-                "the loop from frame %u to %u starts too early for a crossfade of %u ms", loop.start, loop.end, ms);
-        return false;
-    }
-    return true;
 }
 
 /* Of the loops that are offered, GrandOrgue plays those that start at or after AttackStart. */
 static bool choose_loops(const Subject *subject, const Timeline *timeline, const Reference *reference,
                          const pipeprep_loop *offered, size_t count, Playback *playback, Error *error)
 {
-    playback->fade = fade_in_frames(reference, timeline->rate);
+    playback->fade = pp_fade_frames(reference->loop_crossfade_ms, timeline->rate);
 
     size_t sound = 0, passed = 0;
     for (size_t i = 0; i < count; i++) {
@@ -84,7 +82,7 @@ static bool choose_loops(const Subject *subject, const Timeline *timeline, const
             passed++;
             continue;
         }
-        if (!check_room_for_fade(subject, loop, reference, playback->fade))
+        if (!check_room_for_fade(subject, loop, reference, timeline->rate))
             continue;
         if (!add_loop(playback, loop, error))
             return false;
@@ -178,6 +176,8 @@ bool pp_play_in_organ(const Subject *subject, const Timeline *timeline, const De
     }
 
     const bool is_held = !definition->voices.items[reference->voice].is_percussive;
+    if (!is_held)
+        check_unplayed_loops(subject, timeline, reference, loops, count);
     if (is_held && !choose_loops(subject, timeline, reference, loops, count, playback, error))
         return false;
 
@@ -229,7 +229,7 @@ bool pp_play_in_sfz(const Subject *subject, const Timeline *timeline, const Defi
         return true;
 
     const size_t room = MIN(loop.start, loop.end - loop.start);
-    playback->fade = MIN(fade_in_frames(reference, timeline->rate), room);
+    playback->fade = MIN(pp_fade_frames(reference->loop_crossfade_ms, timeline->rate), room);
     return add_loop(playback, loop, error);
 }
 

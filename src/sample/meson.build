@@ -9,6 +9,7 @@ sources += files(
   'filtering/track.c',
   'filtering/treatment.c',
   'json.c',
+  'playable.c',
   'recipe.c',
   'sample.c',
   'save.c',

@@ -79,9 +79,11 @@ uint64_t pp_settings_hash(const Recipe *recipe, const Sections *sections)
 
     const uint64_t version_2[] = {bits_of(settings->snr_db), settings->rate, settings->auto_rate};
     hash = mix(recipe, hash, version_2, sizeof version_2);
-    if (usage)
-        hash = mix_passages(recipe, hash);
-    return hash;
+    if (!usage)
+        return hash;
+
+    hash = mix_passages(recipe, hash);
+    return mix(recipe, hash, usage->crossfades.items, usage->crossfades.count * sizeof(Crossfade));
 }
 
 /* A file is hashed in three parts, so that one pass over the audio serves both --update and the dither's seed. */

@@ -243,6 +243,46 @@ static bool find_edges(const Survey *survey, Error *error)
     return true;
 }
 
+static bool list_releases(const Survey *survey, Error *error)
+{
+    for (size_t i = 0; i < survey->usage->passages.count; i++) {
+        const Passage *passage = &survey->usage->passages.items[i];
+        if (passage->kind != PASSAGE_RELEASE && passage->kind != PASSAGE_LATE_RELEASE)
+            continue;
+
+        const Stretch played = frames_played(survey, passage);
+        if (played.first < played.end && !PUSH(survey->sections->releases, played))
+            return FAIL_MEMORY(error);
+    }
+    return true;
+}
+
+static bool add_crossfade(const Survey *survey, Crossfade crossfade, pipeprep_loop loop, Error *error)
+{
+    if (!loop_fits(&loop, survey->source->pcm.frames) || loop.start < crossfade.attack_start)
+        return true;
+
+    crossfade.loop = loop;
+    if (!PUSH(survey->sections->crossfades, crossfade))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
+static bool list_crossfades(const Survey *survey, Error *error)
+{
+    for (size_t i = 0; i < survey->usage->crossfades.count; i++) {
+        Crossfade crossfade = survey->usage->crossfades.items[i];
+        Loops loops = {.items = &crossfade.loop, .count = 1};
+        if (crossfade.loop.start == LOOP_POINT_FROM_FILE)
+            loops = survey->markers.loops;
+
+        for (size_t k = 0; k < loops.count; k++)
+            if (!add_crossfade(survey, crossfade, loops.items[k], error))
+                return false;
+    }
+    return true;
+}
+
 /* An attack reaches to the end of its last loop. A definition may choose any of the loops, so each is tried. */
 static void lengthen_silent_attack(const Survey *survey, size_t start)
 {
@@ -284,6 +324,10 @@ static bool survey_sections(Survey *survey, Error *error)
         return false;
     if (!find_edges(survey, error))
         return false;
+    if (!list_releases(survey, error))
+        return false;
+    if (!list_crossfades(survey, error))
+        return false;
 
     find_silence(survey);
     return true;
@@ -306,5 +350,7 @@ void pp_sections_free(Sections *sections)
     free(sections->loops.items);
     free(sections->every_loop.items);
     free(sections->edges.items);
+    free(sections->crossfades.items);
+    free(sections->releases.items);
     *sections = (Sections){0};
 }

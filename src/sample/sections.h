@@ -28,6 +28,10 @@ typedef struct {
      * an edge must not be heard on the other. */
     LIST(uint32_t) edges;
 
+    /* What GrandOrgue may refuse at a new rate. Each lies within the audio, and has frames. */
+    LIST(Crossfade) crossfades;
+    LIST(Stretch) releases;
+
     bool is_placeholder;   /* the whole file is silent */
     Stretch silent_attack; /* in a file whose release sounds; usually empty */
 } Sections;

@@ -6,6 +6,7 @@
 #include "sample/dithering.h"
 #include "sample/filtering/auto_rate.h"
 #include "sample/filtering/filtering.h"
+#include "sample/playable.h"
 
 #include <math.h>
 
@@ -62,9 +63,9 @@ static bool map_to_new_rate(const Recipe *recipe, Workspace *workspace, const Re
     if (recipe->settings.auto_rate && !pp_auto_rate(recipe, workspace, recording, &new_rate, error))
         return false;
 
-    const Loops *loops = recording->loops;
-    return pp_frame_map_build(map, recording->rate, new_rate, recording->pcm->frames, loops->items, loops->count,
-                              error);
+    if (!pp_map_sections(map, recording->sections, recording->rate, new_rate, recording->pcm->frames, error))
+        return false;
+    return pp_check_stays_playable(map, recording->sections, error);
 }
 
 /* Sets the output's shape. If the rate changes, it also moves the positions in the source's chunks. */
@@ -72,7 +73,7 @@ static bool choose_rate(const Recipe *recipe, Workspace *workspace, Source *sour
                         Filtered *filtered, Error *error)
 {
     const Loops *loops = &filtered->sections.every_loop;
-    const Recording recording = {&source->pcm, source->rate, loudness, loops};
+    const Recording recording = {&source->pcm, source->rate, loudness, &filtered->sections};
     FrameMap *map = &filtered->map;
     pp_frame_map_free(map);
     if (!map_to_new_rate(recipe, workspace, &recording, map, error))

@@ -20,6 +20,17 @@ bool pp_usage_add_passage(Usage *usage, Passage passage, Error *error)
     return true;
 }
 
+bool pp_usage_add_crossfade(Usage *usage, Crossfade crossfade, Error *error)
+{
+    for (size_t i = 0; i < usage->crossfades.count; i++)
+        if (memcmp(&usage->crossfades.items[i], &crossfade, sizeof crossfade) == 0)
+            return true;
+
+    if (!PUSH(usage->crossfades, crossfade))
+        return FAIL_MEMORY(error);
+    return true;
+}
+
 bool pp_is_organ_attack(const Usage *usage)
 {
     if (!usage)
@@ -35,5 +46,6 @@ void pp_usage_free(Usage *usage)
 {
     free(usage->loops.items);
     free(usage->passages.items);
+    free(usage->crossfades.items);
     *usage = (Usage){0};
 }

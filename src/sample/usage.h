@@ -38,13 +38,23 @@ static inline bool passage_has_end(const Passage *passage)
     return passage->kind != PASSAGE_ATTACK && passage->end != FRAME_FROM_FILE;
 }
 
+/* A pipe's crossfade of a loop. */
+typedef struct {
+    pipeprep_loop loop; /* in a Usage, a start of LOOP_POINT_FROM_FILE stands for each of the file's own loops */
+    uint32_t attack_start, ms;
+} Crossfade;
+
 typedef struct {
     Loops loops; /* those that definitions give, in their order; a point may be LOOP_POINT_FROM_FILE */
     LIST(Passage) passages;
+    LIST(Crossfade) crossfades;
 } Usage;
 
 /* Adds a passage, unless the same one is there. */
 bool pp_usage_add_passage(Usage *usage, Passage passage, Error *error);
+
+/* Likewise. */
+bool pp_usage_add_crossfade(Usage *usage, Crossfade crossfade, Error *error);
 
 /* Whether GrandOrgue plays the file as an attack, and so plays every loop in it forwards. `usage` may be NULL. */
 bool pp_is_organ_attack(const Usage *usage);

@@ -187,6 +187,23 @@ static bool add_passages(Usage *usage, const Definition *definition, const Refer
     return pp_usage_add_passage(usage, release, error);
 }
 
+static bool add_crossfades(Usage *usage, const Definition *definition, const Reference *reference, Error *error)
+{
+    if (reference->role != ROLE_ATTACK || reference->is_unread || reference->loop_crossfade_ms == 0)
+        return true;
+
+    Crossfade crossfade = {{.start = LOOP_POINT_FROM_FILE}, reference->start, reference->loop_crossfade_ms};
+    if (reference->loop_count == 0)
+        return pp_usage_add_crossfade(usage, crossfade, error);
+
+    for (size_t i = 0; i < reference->loop_count; i++) {
+        crossfade.loop = definition->loops.items[reference->first_loop + i];
+        if (!pp_usage_add_crossfade(usage, crossfade, error))
+            return false;
+    }
+    return true;
+}
+
 /* Only an AIFF's key can move, and its first bytes tell whether the rest is worth reading. */
 static bool may_move_key(const Planner *planner, const File *file, bool *may, Error *error)
 {
@@ -242,6 +259,8 @@ static bool add_use(Planner *planner, const Definition *definition, const Refere
     }
 
     if (!add_passages(&use->usage, definition, reference, error))
+        return false;
+    if (!add_crossfades(&use->usage, definition, reference, error))
         return false;
     if (reference->takes_key_from_file)
         return find_key(planner, target, error);

@@ -3,6 +3,7 @@
 #include "dsp/denormals.h"
 #include "resample/tuning.h"
 #include "sample/filtering/track.h"
+#include "sample/playable.h"
 
 enum {
     LOWEST_RATE = 22050,
@@ -171,22 +172,25 @@ static bool loses_little(const Meter *meter, uint32_t new_rate, bool *is_little,
     return true;
 }
 
-/* Half a frame more or less is enough to retune a very short loop. */
-static bool keeps_tuning(const Recording *recording, uint32_t new_rate, bool *is_in_tune, Error *error)
+/* Half a frame more or less is enough to retune a very short loop, and half its frames may be too few to crossfade. */
+static bool keeps_positions(const Recording *recording, uint32_t new_rate, bool *are_kept, Error *error)
 {
-    const Loops *loops = recording->loops;
-    *is_in_tune = true;
-    if (!loops)
-        return true;
-
+    const Sections *sections = recording->sections;
     FrameMap map;
-    const bool built =
-        pp_frame_map_build(&map, recording->rate, new_rate, recording->pcm->frames, loops->items, loops->count, error);
-    for (size_t i = 0; built && i < loops->count; i++)
-        if (!pp_loop_stays_in_tune(&map, loops->items[i]))
-            *is_in_tune = false;
+    if (!pp_frame_map_build(&map, recording->rate, new_rate, recording->pcm->frames, sections->every_loop.items,
+                            sections->every_loop.count, error)) {
+        pp_frame_map_free(&map);
+        return false;
+    }
+
+    Error refusal;
+    *are_kept = pp_check_stays_playable(&map, sections, &refusal);
+    for (size_t i = 0; i < sections->every_loop.count; i++)
+        if (!pp_loop_stays_in_tune(&map, sections->every_loop.items[i]))
+            *are_kept = false;
+
     pp_frame_map_free(&map);
-    return built;
+    return true;
 }
 
 static bool fits_band_limit(const BandLimit *limit, uint32_t new_rate)
@@ -201,10 +205,10 @@ static bool halve_while_harmless(const Meter *meter, uint32_t *rate, Error *erro
         if (!fits_band_limit(&meter->recipe->settings.limit, half))
             return true;
 
-        bool is_in_tune;
-        if (!keeps_tuning(meter->recording, half, &is_in_tune, error))
+        bool are_kept;
+        if (!keeps_positions(meter->recording, half, &are_kept, error))
             return false;
-        if (!is_in_tune)
+        if (!are_kept)
             return true;
 
         bool is_little;

@@ -11,7 +11,7 @@ typedef struct {
     const Pcm *pcm;
     uint32_t rate;
     Loudness loudness;
-    const Loops *loops; /* those that will be played, within the audio; may be NULL */
+    const Sections *sections;
 } Recording;
 
 /* Gives the recording's own rate if it cannot be halved. The choice is the same at every level. */
