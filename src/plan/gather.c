@@ -7,6 +7,7 @@
 #include "files/walk.h"
 #include "instrument/formats.h"
 #include "os/paths.h"
+#include "plan/link/dependencies.h"
 
 #define PACKAGES ".orgue"
 #define ARCHIVES PACKAGES " .zip .rar .7z"
@@ -193,6 +194,23 @@ static bool on_folder(void *context, const char *path, const Error *fault, Error
     return true;
 }
 
+/* GrandOrgue opens what a package's index lists, whatever its name ends in. */
+static bool add_indexed_organs(Search *search, Error *error)
+{
+    const Strings *others = &search->others;
+    Strings organs = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < others->count; i++)
+        if (pp_is_index_name(others->items[i]))
+            ok = pp_find_indexed_organs(search->planner->plan, others->items[i], others, &organs, error);
+
+    for (size_t i = 0; ok && i < organs.count; i++)
+        ok = add_definition(search, organs.items[i], error);
+
+    free(organs.items);
+    return ok;
+}
+
 /* With a definition among them, the files are an instrument, and all of them come along. */
 static bool add_other_files(const Search *search, Error *error)
 {
@@ -222,6 +240,8 @@ static bool run_search(Search *search, const char *path, FileKind kind, Error *e
     search->walker = (Walker){&plan->tree, plan->stop, search, wants_folder, on_folder, on_file};
 
     bool ok = kind == FILE_FOLDER ? pp_walk(&search->walker, path, error) : search_package(search, path, error);
+    if (ok)
+        ok = add_indexed_organs(search, error);
     if (ok)
         ok = add_other_files(search, error);
 

@@ -66,10 +66,15 @@ bool pp_output_path(const Plan *plan, const File *file, Buffer *path, Error *err
     return buffer_ok(path, error);
 }
 
-Player pp_player_of_definition(const char *path)
+const DefinitionFormat *pp_format_of_definition(const char *path)
 {
     const DefinitionFormat *format = pp_definition_format(path);
-    return format ? format->player : PLAYER_GRANDORGUE;
+    return format ? format : pp_definition_format("any.organ");
+}
+
+Player pp_player_of_definition(const char *path)
+{
+    return pp_format_of_definition(path)->player;
 }
 
 Recipe pp_file_recipe(const Plan *plan, const File *file)

@@ -101,6 +101,8 @@ bool pp_plan_find(const Plan *plan, const char *source, size_t *index, Error *er
 /* The path of a file's output, as the user would write it. */
 bool pp_output_path(const Plan *plan, const File *file, Buffer *path, Error *error);
 
+/* One with no known extension was listed by a package's index, and so is an organ. */
+const struct DefinitionFormat *pp_format_of_definition(const char *path);
 Player pp_player_of_definition(const char *path);
 
 Recipe pp_file_recipe(const Plan *plan, const File *file);

@@ -184,3 +184,30 @@ bool pp_take_title(Planner *planner, const char *path, Error *error)
         return FAIL_MEMORY(error);
     return true;
 }
+
+static bool find_indexed_organ(Plan *plan, Bytes folder, const char *listed, const Strings *paths, Strings *organs,
+                               Error *error)
+{
+    Buffer joined = {0};
+    pp_append(&joined, folder);
+    pp_path_follow(&joined, listed);
+    const char *wanted = pp_arena_adopt(&plan->arena, &joined);
+    if (!wanted)
+        return FAIL_MEMORY(error);
+
+    for (size_t i = 0; i < paths->count; i++)
+        if (pp_equal_folded(bytes_of(paths->items[i]), wanted) && !PUSH(*organs, paths->items[i]))
+            return FAIL_MEMORY(error);
+    return true;
+}
+
+bool pp_find_indexed_organs(Plan *plan, const char *index_path, const Strings *paths, Strings *organs, Error *error)
+{
+    OrganIndex index;
+    bool ok = read_index(&plan->tree, index_path, &index, error);
+    for (size_t i = 0; ok && i < index.organs.count; i++)
+        ok = find_indexed_organ(plan, pp_path_folder(index_path), index.organs.items[i].path, paths, organs, error);
+
+    pp_organ_index_free(&index);
+    return ok;
+}

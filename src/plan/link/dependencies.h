@@ -21,6 +21,9 @@ bool pp_find_dependencies(DependencyFinder *finder, size_t package, Dependencies
 /* Gives the plan the title of the index at `path`, if that lists organs and the plan has no title yet. */
 bool pp_take_title(Planner *planner, const char *path, Error *error);
 
+/* Adds to `organs` those of `paths` that the index at `index_path` lists, in any letter case. */
+bool pp_find_indexed_organs(Plan *plan, const char *index_path, const Strings *paths, Strings *organs, Error *error);
+
 bool pp_is_index_name(const char *path);
 
 #endif

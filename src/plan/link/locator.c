@@ -59,7 +59,7 @@ bool pp_locator_enter(Locator *locator, size_t definition, Error *error)
     const File *file = file_at(planner, definition);
     const size_t package = pp_planner_package_of(planner, file->absolute);
     locator->definition = definition;
-    locator->format = pp_definition_format(file->source);
+    locator->format = pp_format_of_definition(file->source);
     locator->is_in_package = package != NOT_FOUND;
     locator->origins.count = 0;
     locator->dependencies.found.count = 0;
