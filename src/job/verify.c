@@ -305,9 +305,15 @@ static bool look_at_outputs(Verification *verification, Error *error)
 static bool has_anything_to_check(const Verification *verification)
 {
     const Run *run = &verification->run;
-    for (size_t i = 0; i < run->results.count; i++)
-        if (run->results.items[i].file->kind != PIPEPREP_KIND_DEFINITION)
+    for (size_t i = 0; i < run->results.count; i++) {
+        const File *file = run->results.items[i].file;
+        if (file->kind != PIPEPREP_KIND_DEFINITION)
             return true;
+
+        /* An instrument may need no samples. Only the record tells such an output from a folder of sources. */
+        if (file->relative && pp_record_find(&verification->store.record, file->relative))
+            return true;
+    }
     return run->plan.files.count > 0;
 }
 
