@@ -2,6 +2,7 @@
 
 #include "base/path.h"
 #include "base/text.h"
+#include "instrument/format.h"
 
 static const File *file_at(const Audit *audit, size_t index)
 {
@@ -46,6 +47,37 @@ static void check_spelling(const Subject *subject, const Reference *reference, c
         pp_find(subject, PIPEPREP_FINDING_SPELLING, "its path is absolute, so it works only on this computer");
 }
 
+/* By the first bytes of PNG, JPEG, GIF, BMP and ICO. A file that cannot be read does not count. */
+static bool starts_like_image(const Tree *tree, const char *path)
+{
+    static const char *const marks[] = {"\x89PNG", "\xFF\xD8", "GIF", "BM"};
+    static const uint8_t icon[] = {0, 0, 1, 0};
+
+    Error ignored;
+    TreeFile file;
+    if (!pp_tree_open(tree, path, &file, &ignored))
+        return false;
+
+    uint8_t start[sizeof icon];
+    const bool is_read = file.size > sizeof start && pp_tree_read(&file, 0, start, sizeof start, &ignored);
+    pp_tree_close(&file);
+    if (!is_read)
+        return false;
+
+    for (size_t i = 0; i < COUNT_OF(marks); i++)
+        if (memcmp(start, marks[i], strlen(marks[i])) == 0)
+            return true;
+    return memcmp(start, icon, sizeof icon) == 0;
+}
+
+static bool is_false_picture(const Audit *audit, const Instrument *instrument, const Reference *reference,
+                             const File *file)
+{
+    if (reference->role != ROLE_PICTURE || instrument->definition.format->player != PLAYER_GRANDORGUE)
+        return false;
+    return !starts_like_image(&audit->plan->tree, file->source);
+}
+
 static bool check_name(Audit *audit, const Instrument *instrument, size_t index, Error *error)
 {
     const Reference *reference = &instrument->definition.references.items[index];
@@ -60,6 +92,8 @@ static bool check_name(Audit *audit, const Instrument *instrument, size_t index,
     if (!file || file->is_missing)
         pp_find(&subject, PIPEPREP_FINDING_MISSING, "the %s is not there",
                 reference->role == ROLE_PICTURE ? "picture" : "sample");
+    else if (is_false_picture(audit, instrument, reference, file))
+        pp_find(&subject, PIPEPREP_FINDING_UNREADABLE, "the picture is not a PNG, JPEG, GIF, BMP or ICO image");
     else
         check_spelling(&subject, reference, instrument->spellings[index]);
     return true;
