@@ -121,7 +121,7 @@ def test_a_form_that_grandorgue_refuses_is_mended_by_converting(content, cause):
     ("Pipe001LoopCrossfadeLength=3001", "loop"), ("Pipe001Gain=41", "unreadable"),
 ])
 def test_a_line_that_stops_the_load_is_an_error(line, kind):
-    put("in/a.wav", SOUND)
+    put("in/a.wav", w.sample(TONE))
     organ(f"Pipe001=a.wav {line} Pipe001Percussive=Y")
     assert [(each["kind"], each["path"], each["line"]) for each in findings("in", status=1)] == [
         (kind, "in/t.organ", 7)]
