@@ -38,6 +38,9 @@ need_from_homebrew() {
 
         formula=$(homebrew_formula "$package")
         [ -n "$formula" ] || continue
+        case " ${missing[*]:-} " in
+        *" $formula "*) continue ;;
+        esac
         brew list --formula "$formula" >/dev/null 2>&1 || missing+=("$formula")
     done
 
