@@ -88,7 +88,7 @@ static double largest_surprise(const Listener *listener, const Predictor *predic
     for (size_t k = 0; k <= ORDER; k++)
         filter[k] = (float)predictor->error_filter[k];
 
-    float errors[LONGEST_WINDOW];
+    _Alignas(64) float errors[LONGEST_WINDOW];
     kernels->prediction_errors(samples + ORDER, count - ORDER, filter, ORDER, errors);
     return kernels->peak(errors, count - ORDER);
 }
@@ -96,7 +96,8 @@ static double largest_surprise(const Listener *listener, const Predictor *predic
 static Predictor fit_predictor(const Kernels *kernels, const float *heard, size_t count)
 {
     const double step = 2 / (double)count;
-    double tapered[LONGEST_WINDOW];
+    /* Aligned, so that only one side of each product straddles cache lines. */
+    _Alignas(64) double tapered[LONGEST_WINDOW];
     for (int i = 0; i < (int)count; i++) {
         /* Close to a Hann window, without the cosine. */
         const double position = (i + 0.5) * step - 1;

@@ -175,20 +175,31 @@ static bool mend_loop(const Mender *mender, Loop *loop)
     return true;
 }
 
+/* This decides only a warning and no audio, so it may use the fastest instructions. */
 static double listen_keenly(const Mender *mender, const Loop *loop, Path path)
 {
     const LoopJob *job = mender->job;
-    FeedPath source = {.feed = job->feed, .loop = loop->in_source, .path = path, .is_portable = true};
+    Listener listener = job->listener;
+    listener.probe = &listener.design->quick;
+
+    FeedPath source = {.feed = job->feed, .loop = loop->in_source, .path = path};
     Expectation expectation;
-    pp_feed_path_expect_keenly(&source, &job->listener, &expectation);
+    pp_feed_path_expect_keenly(&source, &listener, &expectation);
 
     const Route played = {pp_planes_signal(&job->filtered), loop->in_output, path};
-    return pp_click_db(&job->listener, &expectation, pp_route_signal(&played), false);
+    return pp_click_db(&listener, &expectation, pp_route_signal(&played), false);
 }
 
 static bool has_lowpass(const LoopJob *job)
 {
     return job->listener.design->spec.limit.lowpass.hz > 0;
+}
+
+/* A band limit, a new rate or the user's taps can leave a click that the quick check takes for part of a deep note. */
+static bool can_hide_clicks(const LoopJob *job)
+{
+    const FilterSpec *spec = &job->listener.design->spec;
+    return band_is_limited(&spec->limit) || spec->player == PLAYER_CUSTOM || !frame_map_is_identity(job->feed->map);
 }
 
 /* The keen ear listens five times as long, so it is kept for the paths that may hide a click from the quick one. */
@@ -201,7 +212,10 @@ static double listen_to_result(const Mender *mender, Loop *loop)
 
     /* A later loop's treatment may have changed this one. */
     double worst = listen_to_loop(mender, loop, INFINITY);
-    for (Path path = PATH_JUMP; path < PATH_COUNT; path++)
+
+    /* A treatment is chosen to suit the jump, and what it costs shows on the straight paths. */
+    const bool doubts_jump = worst > CLEAN_DB || can_hide_clicks(mender->job);
+    for (Path path = doubts_jump ? PATH_JUMP : PATH_THROUGH_START; path < PATH_COUNT; path++)
         if (is_played(mender, loop, path))
             worst = fmax(worst, listen_keenly(mender, loop, path));
     return worst;
