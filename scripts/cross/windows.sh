@@ -50,7 +50,6 @@ stop_wine() {
 # Starts a Wine of our own, which ends with this script. Its services would hold open any pipe that they inherited, so
 # they are started here, on files, and not by the first test.
 start_wine() {
-    need wine wine64
     WINEPREFIX=$(mktemp -d)
     export WINEPREFIX WINEDEBUG=-all LC_ALL=C.UTF-8
     # No offers to install .NET or a browser, no menu entries, and no debugger that waits after a crash.
