@@ -3,10 +3,13 @@
 import shutil
 import statistics
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
 from program import PROGRAM
+
+MORE_THAN_ANY_OUTPUT = 1_500_000_000
 
 
 def convert(source, *options, to="out"):
@@ -15,6 +18,18 @@ def convert(source, *options, to="out"):
 
 def clear_outputs():
     shutil.rmtree("out", ignore_errors=True)
+
+
+def warm_free_memory():
+    """Uses and frees the memory that the next command will write to.
+
+    A virtual machine may give idle pages back to its host, and their next use is then several times as slow. That
+    would count against the side that writes more, which is `cp -r`.
+    """
+    with tempfile.TemporaryFile(dir="/dev/shm") as file:
+        zeros = bytes(1_000_000)
+        while file.tell() < MORE_THAN_ANY_OUTPUT:
+            file.write(zeros)
 
 
 def seconds_for(command):
@@ -34,6 +49,7 @@ def race(commands, rounds, prepare=lambda name: None):
             clear_outputs()
             Path("out").mkdir()
             prepare(name)
+            warm_free_memory()
             times[name].append(seconds_for(command))
 
     clear_outputs()
