@@ -11,15 +11,19 @@ typedef struct {
     const Store *store;
 } Listing;
 
+static const char *relative_of(const Store *store, const char *path)
+{
+    const char *rest = path + strlen(store->path);
+    return *rest == '/' ? rest + 1 : rest;
+}
+
 static bool add(Listing *listing, const char *path, Output output, Error *error)
 {
     output.path = pp_arena_copy(&listing->outputs->arena, bytes_of(path));
     if (!output.path)
         return FAIL_MEMORY(error);
 
-    output.relative = output.path + strlen(listing->store->path);
-    if (*output.relative == '/')
-        output.relative++;
+    output.relative = relative_of(listing->store, output.path);
     return PUSH(listing->outputs->list, output) || FAIL_MEMORY(error);
 }
 
@@ -42,16 +46,24 @@ static bool on_folder(void *context, const char *path, const Error *fault, Error
     return add(listing, path, (Output){.kind = PIPEPREP_KIND_OTHER, .fault = kept}, error);
 }
 
+static bool is_definition(const Store *store, const char *path)
+{
+    const RecordEntry *entry = pp_record_find(&store->record, relative_of(store, path));
+    return entry ? entry_is_instrument(entry) : is_instrument(path);
+}
+
 static bool on_file(void *context, const char *path, FileInfo info, Error *error)
 {
+    Listing *listing = context;
+
     /* macOS keeps a file's attributes under such a name. */
     if (bytes_have(bytes_of(pp_path_name(path)), 0, "._"))
         return true;
 
-    if (is_instrument(path))
-        return add(context, path, (Output){.kind = PIPEPREP_KIND_DEFINITION, .bytes = info.size}, error);
+    if (is_definition(listing->store, path))
+        return add(listing, path, (Output){.kind = PIPEPREP_KIND_DEFINITION, .bytes = info.size}, error);
     if (pp_path_has_extension(path, OUTPUT_EXTENSIONS))
-        return add(context, path, (Output){.kind = PIPEPREP_KIND_SAMPLE, .bytes = info.size}, error);
+        return add(listing, path, (Output){.kind = PIPEPREP_KIND_SAMPLE, .bytes = info.size}, error);
     return true;
 }
 
@@ -62,13 +74,13 @@ static bool add_recorded_entries(Listing *listing, Error *error)
     Buffer path = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < store->record.slots.count; i++) {
-        const char *relative = store->record.slots.items[i].entry.path;
-        ok = pp_store_path(store, relative, &path, error);
+        const RecordEntry *entry = &store->record.slots.items[i].entry;
+        ok = pp_store_path(store, entry->path, &path, error);
 
         const char *text = buffer_text(&path);
         const bool is_there = pp_tree_info(&store->tree, text).kind != FILE_MISSING;
-        const bool is_listed = is_there && (is_instrument(text) || pp_path_has_extension(text, OUTPUT_EXTENSIONS));
-        if (ok && !is_listed)
+        const bool is_of_listed_kind = entry_is_instrument(entry) || pp_path_has_extension(text, OUTPUT_EXTENSIONS);
+        if (ok && !(is_there && is_of_listed_kind))
             ok = add(listing, text, (Output){.kind = PIPEPREP_KIND_OTHER}, error);
     }
     pp_buffer_free(&path);

@@ -305,7 +305,8 @@ static bool gather_input(Planner *planner, const char *path, Error *error)
     }
 
     size_t index;
-    const pipeprep_kind kind = is_definition_name(path) ? PIPEPREP_KIND_DEFINITION : PIPEPREP_KIND_SAMPLE;
+    const bool is_definition = planner->plan->takes_definitions || is_definition_name(path);
+    const pipeprep_kind kind = is_definition ? PIPEPREP_KIND_DEFINITION : PIPEPREP_KIND_SAMPLE;
     if (!pp_planner_add(planner, path, kind, &index, error))
         return false;
     return pp_planner_widen_base(planner, pp_path_folder(file_at(planner, index)->absolute), error);

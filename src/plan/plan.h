@@ -79,6 +79,7 @@ typedef struct {
     const atomic_bool *stop;
     pipeprep_format format; /* of the outputs */
     bool needs_no_groups;   /* `groups` stays empty. With no output either, unnamed audio counts as samples. */
+    bool takes_definitions; /* every input is one, whatever its name */
 
     LIST(File) files;
     LIST(Instrument) instruments;

@@ -97,7 +97,7 @@ static bool check_may_replace(Store *store, const File *file, Error *error)
 static bool check_no_saved_settings(Store *store, const File *organ, Error *error)
 {
     const pipeprep_batch_options *options = store->plan->options;
-    if (options->update || options->force || !pp_path_has_extension(organ->relative, ".organ"))
+    if (options->update || options->force || !is_organ(organ->relative))
         return true;
 
     Buffer settings = {0};

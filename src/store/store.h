@@ -106,6 +106,21 @@ static inline bool is_instrument(const char *path)
     return format && !format->is_settings;
 }
 
+/* A package's index can make an organ of a file with any name. Its entry shows that, by the samples that it needs. */
+static inline bool entry_is_instrument(const RecordEntry *entry)
+{
+    if (pp_definition_format(entry->path))
+        return is_instrument(entry->path);
+    return entry->need_count > 0;
+}
+
+/* For a file that is known to be a definition or saved settings. */
+static inline bool is_organ(const char *definition)
+{
+    const DefinitionFormat *format = pp_format_of_definition(definition);
+    return format->player == PLAYER_GRANDORGUE && !format->is_settings;
+}
+
 /* Between these two no sample changes, so that definitions can be written for the samples that are there. No worker
  * may be running. */
 bool pp_store_freeze(Store *store, Error *error);

@@ -202,3 +202,43 @@ def test_another_format_keeps_saved_settings_and_tells_of_the_old_samples():
 
     os.remove("out/a.wav"), os.remove("out/b.wav")
     assert "warning" not in convert("in", "-u", "--format", "wavpack").stderr
+
+
+@pytest.fixture
+def indexed_organ():
+    """Only the index tells that t.odf is an organ. A louder take of its pipe waits in new/."""
+    pipes(**{"rank/a": 0.2})
+    os.rename("in", "new")
+    pipes(**{"rank/a": 0.1})
+    put("in/t.odf", rank(["rank\\a"]))
+    put("in/organindex.ini", "[General]\nOrganCount=1\nDependencyCount=0\n[Organ001]\nFilename=t.odf\nChurchName=A\n")
+    convert("in")
+
+
+@pytest.mark.parametrize("lost", [RECORD, "organindex.ini"])
+def test_an_organ_of_any_name_above_the_output_folder_keeps_its_samples(indexed_organ, lost):
+    os.remove(f"out/{lost}")
+    before = tree("out")
+    assert "../t.odf, above the output folder" in convert("new/rank", "-u", to="out/rank", status=1).stderr
+    assert tree("out") == before
+
+
+def test_an_organ_of_any_name_is_set_aside_without_the_record(indexed_organ):
+    os.remove(f"out/{RECORD}")
+    assert "renamed to t.odf.1.kept" in convert("new", "-u").stderr
+    assert "t.odf" not in tree("out")
+
+
+def test_verify_checks_an_organ_of_any_name_against_its_samples(indexed_organ):
+    pipeprep("verify", "out")
+    convert("new", to="other")
+    os.replace("other/rank/a.wav", "out/rank/a.wav")
+    said = pipeprep("verify", "out", status=1)
+    assert "written for another scale" in said.stdout + said.stderr
+
+
+def test_settings_saved_beside_an_organ_of_any_name_do_not_outlive_its_gains(indexed_organ):
+    put("out/t.cmb", "[Rank001]\nPipe001UserGain=-20\n")
+    os.replace("new/rank/a.wav", "in/rank/a.wav")
+    assert "kept as t.cmb.1.kept" in convert("in", "-u").stderr
+    assert "t.cmb" not in tree("out")

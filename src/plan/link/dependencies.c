@@ -3,7 +3,6 @@
 #include "base/path.h"
 #include "base/text.h"
 #include "files/package_id.h"
-#include "instrument/organ_index.h"
 
 enum { LARGEST_INDEX = 1 << 20 };
 
@@ -17,8 +16,7 @@ bool pp_is_index_name(const char *path)
     return pp_equal_folded(bytes_of(pp_path_name(path)), ORGAN_INDEX_NAME);
 }
 
-/* An index that is missing or not understood comes out empty, since the organ may well play without it. */
-static bool read_index(const Tree *tree, const char *path, OrganIndex *index, Error *error)
+bool pp_read_index(const Tree *tree, const char *path, OrganIndex *index, Error *error)
 {
     *index = (OrganIndex){0};
     Buffer raw = {0};
@@ -40,7 +38,7 @@ static bool read_index_of(Plan *plan, const Tree *tree, const char *package, Org
     const char *path = pp_arena_format(&plan->arena, "%s/" ORGAN_INDEX_NAME, package);
     if (!path)
         return FAIL_MEMORY(error);
-    return read_index(tree, path, index, error);
+    return pp_read_index(tree, path, index, error);
 }
 
 /* `path` must last as long as the finder. */
@@ -172,7 +170,7 @@ bool pp_take_title(Planner *planner, const char *path, Error *error)
         return true;
 
     OrganIndex index;
-    if (!read_index(&plan->tree, path, &index, error))
+    if (!pp_read_index(&plan->tree, path, &index, error))
         return false;
 
     const bool has_title = index.title && *index.title && index.organs.count > 0;
@@ -204,7 +202,7 @@ static bool find_indexed_organ(Plan *plan, Bytes folder, const char *listed, con
 bool pp_find_indexed_organs(Plan *plan, const char *index_path, const Strings *paths, Strings *organs, Error *error)
 {
     OrganIndex index;
-    bool ok = read_index(&plan->tree, index_path, &index, error);
+    bool ok = pp_read_index(&plan->tree, index_path, &index, error);
     for (size_t i = 0; ok && i < index.organs.count; i++)
         ok = find_indexed_organ(plan, pp_path_folder(index_path), index.organs.items[i].path, paths, organs, error);
 

@@ -2,6 +2,7 @@
 #ifndef PP_PLAN_LINK_DEPENDENCIES_H
 #define PP_PLAN_LINK_DEPENDENCIES_H
 
+#include "instrument/organ_index.h"
 #include "plan/planner.h"
 
 typedef struct {
@@ -23,6 +24,9 @@ bool pp_take_title(Planner *planner, const char *path, Error *error);
 
 /* Adds to `organs` those of `paths` that the index at `index_path` lists, in any letter case. */
 bool pp_find_indexed_organs(Plan *plan, const char *index_path, const Strings *paths, Strings *organs, Error *error);
+
+/* An index that is missing or not understood comes out empty, since the organ may well play without it. */
+bool pp_read_index(const Tree *tree, const char *path, OrganIndex *index, Error *error);
 
 bool pp_is_index_name(const char *path);
 

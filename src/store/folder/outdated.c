@@ -196,7 +196,7 @@ static bool retire(Folder *folder, const char *settings, Warnings *warnings, Err
 
 bool pp_retire_saved_settings(Folder *folder, const Delivery *organ, Error *error)
 {
-    if (!pp_path_has_extension(organ->relative, ".organ"))
+    if (!is_organ(organ->relative))
         return true;
     bool is_as_it_was;
     if (!comes_back_as_it_was(folder, organ, &is_as_it_was, error))

@@ -3,6 +3,7 @@
 #include "audio/extensions.h"
 #include "base/path.h"
 #include "plan/build.h"
+#include "plan/link/dependencies.h"
 #include "store/contents.h"
 
 /* The output folder may be a whole home folder, so the search goes only so far off the paths to the outputs. One step
@@ -58,6 +59,13 @@ static bool consider_definition(Search *search, const char *path, const char *re
     return true;
 }
 
+/* `route` leads there from the output folder, perhaps out of it and in again. */
+static bool consider_routed(Search *search, const char *path, const char *route, Error *error)
+{
+    const char *within = pp_path_below(path, buffer_bytes(&search->top));
+    return consider_definition(search, path, within ? within : route, error);
+}
+
 static bool needs_anything_of_ours(Search *search, const char *folder, const RecordEntry *entry)
 {
     for (size_t i = 0; i < entry->need_count; i++) {
@@ -71,16 +79,14 @@ static bool needs_anything_of_ours(Search *search, const char *folder, const Rec
 static bool consider_entry(Search *search, const char *folder, const char *relative, const RecordEntry *entry,
                            Error *error)
 {
-    if (!is_instrument(entry->path) || !needs_anything_of_ours(search, folder, entry))
+    if (!entry_is_instrument(entry) || !needs_anything_of_ours(search, folder, entry))
         return true;
 
     const char *path = joined(search, folder, entry->path);
     const char *route = joined(search, relative, entry->path);
     if (!path || !route)
         return FAIL_MEMORY(error);
-
-    const char *within = pp_path_below(path, buffer_bytes(&search->top));
-    return consider_definition(search, path, within ? within : route, error);
+    return consider_routed(search, path, route, error);
 }
 
 /* One output folder may lie in another. Its record tells where its definitions are, however far from their samples. */
@@ -99,6 +105,28 @@ static bool search_record(Search *search, const char *folder, const char *relati
 
     pp_record_free(&record);
     pp_buffer_free(&text);
+    return ok;
+}
+
+static const char *followed(Search *search, const char *folder, const char *spelled)
+{
+    Buffer path = {0};
+    pp_append_text(&path, folder);
+    pp_path_follow(&path, spelled);
+    return pp_arena_adopt(&search->arena, &path);
+}
+
+/* An index can make an organ of a file with any name. */
+static bool search_index(Search *search, const char *folder, const char *relative, const char *index_path, Error *error)
+{
+    OrganIndex index;
+    bool ok = pp_read_index(&search->folder->store->tree, index_path, &index, error);
+    for (size_t i = 0; ok && i < index.organs.count; i++) {
+        const char *path = followed(search, folder, index.organs.items[i].path);
+        const char *route = followed(search, relative, index.organs.items[i].path);
+        ok = path && route ? consider_routed(search, path, route, error) : FAIL_MEMORY(error);
+    }
+    pp_organ_index_free(&index);
     return ok;
 }
 
@@ -124,8 +152,9 @@ static bool search_folder(Search *search, const char *folder, const char *relati
     for (size_t i = 0; ok && i < names.count; i++) {
         const char *name = names.items[i];
         const bool is_definition = is_instrument(name);
+        const bool is_index = pp_is_index_name(name);
         const bool may_be_folder = steps_left > 0 && !pp_path_has_extension(name, SAMPLE_EXTENSIONS);
-        if (name[0] == '.' || !(is_definition || may_be_folder))
+        if (name[0] == '.' || !(is_definition || is_index || may_be_folder))
             continue;
 
         const char *path = joined(search, folder, name);
@@ -136,6 +165,8 @@ static bool search_folder(Search *search, const char *folder, const char *relati
             ok = false;
         else if (is_definition)
             ok = consider_definition(search, path, below, error);
+        else if (is_index)
+            ok = search_index(search, folder, relative, path, error);
         else if (pp_file_info(path).kind == FILE_FOLDER && !pp_is_symlink(path))
             ok = search_folder(search, path, below, steps_left - 1, error);
     }
@@ -259,7 +290,11 @@ static bool map_outputs(Search *search, const Plan *plan, Error *error)
 static bool read_found(Search *search, const Plan *plan, Error *error)
 {
     const pipeprep_batch_options options = {.size = sizeof options};
-    Plan theirs = {.options = &options, .converter = plan->converter, .stop = plan->stop, .needs_no_groups = true};
+    Plan theirs = {.options = &options,
+                   .converter = plan->converter,
+                   .stop = plan->stop,
+                   .needs_no_groups = true,
+                   .takes_definitions = true};
     bool ok = map_outputs(search, plan, error);
     ok = ok && pp_plan_build(&theirs, &search->found, error);
     ok = ok && add_residents(search, &theirs, error);
