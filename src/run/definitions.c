@@ -112,7 +112,7 @@ static bool admit(Writer *writer, Draft *draft, Delivery *delivery, Error *error
     *delivery = (Delivery){.relative = entry->path,
                            .kind = PIPEPREP_KIND_DEFINITION,
                            .hash = entry->hash,
-                           .keeps_its_gains = pp_record_has_same_needs(&store->record, entry),
+                           .keeps_its_gains = pp_record_has_same_gains(&store->record, entry),
                            .warnings = &result_at(writer, draft->file)->warnings};
     if (pp_record_find(&store->record, entry->path))
         writer->record_has_leftovers = true;

@@ -85,6 +85,37 @@ static bool list_needs(Drafter *drafter, const Instrument *instrument, RecordEnt
     return true;
 }
 
+/* The scale that a reference's voice makes up for, or 0 if this reference does not tell. */
+static double scale_of(const Drafter *drafter, const Instrument *instrument, size_t reference)
+{
+    const size_t target = instrument->targets[reference];
+    if (target == NOT_FOUND || drafter->converted[target].is_placeholder)
+        return 0;
+    return drafter->converted[target].scale;
+}
+
+/* Settings that were saved from an organ stay right while this stays the same. It is a sum, so that the order of the
+ * pipes does not count. */
+static uint64_t hash_gains(const Drafter *drafter, const Instrument *instrument)
+{
+    const Definition *organ = &instrument->definition;
+    uint64_t sum = 0;
+    size_t counted_voice = NOT_FOUND;
+    for (size_t i = 0; i < organ->references.count; i++) {
+        const size_t voice = organ->references.items[i].voice;
+        const double scale = scale_of(drafter, instrument, i);
+        if (voice == NOT_FOUND || voice == counted_voice || scale == 0)
+            continue;
+
+        const Voice *pipe = &organ->voices.items[voice];
+        uint64_t parts[] = {0, pp_content_hash(bytes_of(pipe->section)), pipe->pipe};
+        memcpy(&parts[0], &scale, sizeof scale);
+        sum += pp_content_hash((Bytes){(const uint8_t *)parts, sizeof parts});
+        counted_voice = voice;
+    }
+    return sum;
+}
+
 static bool draft_file(Drafter *drafter, const Instrument *instrument, size_t file, RecordEntry entry, Drafts *drafts,
                        Error *error)
 {
@@ -111,6 +142,9 @@ bool pp_draft_instrument(Drafter *drafter, const Instrument *instrument, Drafts 
     for (size_t i = 0; i < instrument->settings_items.count; i++)
         if (!draft_file(drafter, instrument, instrument->settings_items.items[i], entry, drafts, error))
             return false;
+
+    if (is_organ(drafter->store->plan->files.items[instrument->item].source))
+        entry.gains = hash_gains(drafter, instrument);
     return draft_file(drafter, instrument, instrument->item, entry, drafts, error);
 }
 

@@ -1,6 +1,5 @@
 #include "store/record.h"
 
-#include "base/path.h"
 #include "base/text.h"
 #include "dsp/kernels.h"
 
@@ -89,24 +88,11 @@ bool pp_record_vouches(const Record *record, const char *path, uint64_t hash)
     return false;
 }
 
-/* Their order differs between the record and a draft, so this is a sum. */
-static uint64_t sum_of_needs(const RecordEntry *entry)
+bool pp_record_has_same_gains(const Record *record, const RecordEntry *entry)
 {
-    uint64_t sum = 0;
-    for (size_t i = 0; i < entry->need_count; i++) {
-        const Need *need = &entry->needs[i];
-        const Bytes stem = {(const uint8_t *)need->path, (size_t)(pp_path_extension(need->path) - need->path)};
-        sum += pp_kernels_baseline.hash(stem, need->fit);
-    }
-    return sum;
-}
-
-bool pp_record_has_same_needs(const Record *record, const RecordEntry *entry)
-{
-    const uint64_t sum = sum_of_needs(entry);
     for (size_t at = first_slot(record, entry->path); at != NOT_FOUND; at = record->slots.items[at].next) {
         const RecordSlot *slot = &record->slots.items[at];
-        if (!slot->is_dropped && sum_of_needs(&slot->entry) != sum)
+        if (!slot->is_dropped && slot->entry.gains != entry->gains)
             return false;
     }
     return pp_record_find(record, entry->path) != NULL;
@@ -166,6 +152,8 @@ static int compare_entries(const void *a, const void *b)
 static void append_entry(Buffer *text, const RecordEntry *entry)
 {
     append_line(text, entry->is_sample ? "sample" : "file", entry->hash, entry->path);
+    if (entry->gains)
+        append_line(text, "gains", entry->gains, entry->path);
 
     LIST(Need) needs = {0};
     for (size_t i = 0; i < entry->need_count; i++)
@@ -289,6 +277,10 @@ static bool read_line(Reader *reader, Bytes text, Error *error)
         return FAIL_MEMORY(error);
     if (bytes_equal(line.word, bytes_of("needs")))
         return PUSH(reader->needs, (Need){line.path, line.hash}) || FAIL_MEMORY(error);
+    if (bytes_equal(line.word, bytes_of("gains"))) {
+        reader->entry.gains = line.hash;
+        return true;
+    }
 
     if (!finish_entry(reader, error))
         return false;

@@ -27,6 +27,7 @@ typedef struct {
     uint64_t hash;    /* of a file's content. For a sample it names the scale group, and is 0 if there is none. */
     const Need *needs;
     size_t need_count;
+    uint64_t gains; /* for an organ, a hash of the scale that each pipe's gain makes up for; otherwise 0 */
 } RecordEntry;
 
 /* A definition that names a sample, and what it needs of it. */
@@ -68,8 +69,8 @@ const RecordEntry *pp_record_find(const Record *record, const char *path);
 /* Whether pipeprep wrote a file with this content there. */
 bool pp_record_vouches(const Record *record, const char *path, uint64_t hash);
 
-/* Whether there is an entry for this one's path, and each needs the same of its samples, in whatever format. */
-bool pp_record_has_same_needs(const Record *record, const RecordEntry *entry);
+/* Whether there is an entry for this one's path, and each has its `gains`. */
+bool pp_record_has_same_gains(const Record *record, const RecordEntry *entry);
 
 /* The first definition that names a sample, in any letter case or Unicode composition, or NOT_FOUND. Follow `next`
  * for the others, and pass over those whose slot is dropped. False when out of memory. */

@@ -36,7 +36,7 @@ typedef struct {
     bool replaces_remnant; /* the old file has proved to be the start of this very output */
 
     /* For a definition. */
-    bool keeps_its_gains; /* it needs the same of its samples as the one before it did */
+    bool keeps_its_gains; /* each pipe has the scale that it had in the one before */
 
     /* Writes the whole file into the sink. NULL for a definition that is already in place. */
     bool (*produce)(void *context, Sink sink, Error *error);

@@ -231,6 +231,16 @@ def test_the_sources_under_another_letter_case(stick):
     assert "this is a source" in done.stderr
 
 
+def test_a_definition_whose_name_changes_case_still_updates(stick):
+    os.mkdir("view")
+    update = '"$0" convert -u -o view/out in'
+    done = in_private_mounts(f"{stick} || exit 99; {update} && mv in/t.organ in/T.organ && {update} --snr 50 && "
+                             f"rm view/out/a.wav && {update} --snr 50 && ! ls view/out | grep -e kept -e outdated; "
+                             "status=$?; umount view; exit $status")
+    assert done.returncode == 0
+    assert "warning" not in done.stderr
+
+
 # A scale group.
 
 def scales(*names):

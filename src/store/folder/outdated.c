@@ -1,6 +1,7 @@
 #include "store/folder/outdated.h"
 
 #include "base/path.h"
+#include "base/text.h"
 #include "os/probe.h"
 #include "store/contents.h"
 #include "store/copies.h"
@@ -34,7 +35,7 @@ static bool collect(const Record *record, const Delivery *delivery, Arena *arena
 }
 
 /* The two may differ in letter case, which this folder may or may not ignore. */
-static bool is_same_sample(const Store *store, const char *relative, const char *other, bool *same, Error *error)
+static bool is_one_file(const Store *store, const char *relative, const char *other, bool *same, Error *error)
 {
     *same = strcmp(relative, other) == 0;
     if (*same)
@@ -68,7 +69,7 @@ static bool consider(Store *store, const Delivery *delivery, Candidate candidate
         return true;
 
     bool names_it;
-    if (!is_same_sample(store, delivery->relative, candidate.need.path, &names_it, error))
+    if (!is_one_file(store, delivery->relative, candidate.need.path, &names_it, error))
         return false;
     if (!names_it)
         return true;
@@ -140,6 +141,13 @@ static bool move_aside(Folder *folder, const char *relative, Buffer *moved_to, E
 
 bool pp_set_aside(Folder *folder, const char *relative, Error *error)
 {
+    /* Where letter case is ignored, it may just have gone under another spelling. */
+    bool is_there;
+    if (!pp_contents_exists(folder->store, relative, &is_there, error))
+        return false;
+    if (!is_there)
+        return true;
+
     Buffer moved_to = {0};
     if (!move_aside(folder, relative, &moved_to, error)) {
         pp_buffer_free(&moved_to);
@@ -176,13 +184,32 @@ static bool comes_back_as_it_was(Folder *folder, const Delivery *organ, bool *is
     return true;
 }
 
+/* Such settings came with the organ, and have their own new gains. */
+static bool is_written_by_this_run(const Store *store, const char *settings, bool *is_written, Error *error)
+{
+    const Plan *plan = store->plan;
+    *is_written = false;
+    for (size_t i = 0; !*is_written && i < plan->files.count; i++) {
+        const File *file = &plan->files.items[i];
+        const bool is_alike = file->has_output && pp_equal_folded(bytes_of(file->relative), settings);
+        if (is_alike && !is_one_file(store, file->relative, settings, is_written, error))
+            return false;
+    }
+    return true;
+}
+
 static bool retire(Folder *folder, const char *settings, Warnings *warnings, Error *error)
 {
     bool is_there;
     if (!pp_contents_exists(folder->store, settings, &is_there, error))
         return false;
-    /* Settings in the record came with the organ, and have their own new gains. */
-    if (!is_there || pp_record_find(&folder->store->record, settings))
+    if (!is_there)
+        return true;
+
+    bool is_written;
+    if (!is_written_by_this_run(folder->store, settings, &is_written, error))
+        return false;
+    if (is_written)
         return true;
 
     Buffer copy = {0};
@@ -256,6 +283,24 @@ bool pp_clear_aside(Folder *folder, const Delivery *definition, Error *error)
     if (!expendable)
         return true;
     return pp_output_remove(&folder->output, outdated, error);
+}
+
+bool pp_forget_other_spellings(Folder *folder, const Delivery *definition, Error *error)
+{
+    Store *store = folder->store;
+    for (size_t i = 0; i < store->record.slots.count; i++) {
+        const RecordEntry *entry = &store->record.slots.items[i].entry;
+        const bool is_alike = entry->need_count > 0 && pp_equal_folded(bytes_of(entry->path), definition->relative);
+        if (!is_alike || strcmp(entry->path, definition->relative) == 0)
+            continue;
+
+        bool is_same;
+        if (!is_one_file(store, entry->path, definition->relative, &is_same, error))
+            return false;
+        if (is_same)
+            pp_record_drop(&store->record, entry->path);
+    }
+    return true;
 }
 
 /* The last shard to finish writes the definition again, so its renaming needs no notice. */

@@ -34,6 +34,9 @@ bool pp_retire_saved_settings(Folder *folder, const Delivery *organ, Error *erro
 /* After a definition is written: removes what was set aside if nothing is lost by that, and otherwise names it. */
 bool pp_clear_aside(Folder *folder, const Delivery *definition, Error *error);
 
+/* After a definition is written: drops the entries that name its file in another letter case. */
+bool pp_forget_other_spellings(Folder *folder, const Delivery *definition, Error *error);
+
 /* At the end: tells of each definition that was set aside and not written again. */
 bool pp_report_asides(Folder *folder, Error *error);
 

@@ -197,6 +197,13 @@ static bool publish_file(Folder *folder, const Delivery *delivery, OutputFile *f
     return ok;
 }
 
+static bool tidy_after(Folder *folder, const Delivery *definition, Error *error)
+{
+    if (!pp_clear_aside(folder, definition, error))
+        return false;
+    return pp_forget_other_spellings(folder, definition, error);
+}
+
 /* Takes no turn: while definitions are written, freeze() holds the folder's exclusive lock. */
 static bool publish_definition(Folder *folder, const Delivery *delivery, OutputFile *file, Error *error)
 {
@@ -204,7 +211,7 @@ static bool publish_definition(Folder *folder, const Delivery *delivery, OutputF
         return false;
     if (!replace(folder, delivery, file, error))
         return false;
-    return pp_clear_aside(folder, delivery, error);
+    return tidy_after(folder, delivery, error);
 }
 
 static bool write_to_file(void *file, Bytes bytes, Error *error)
@@ -217,7 +224,7 @@ bool pp_folder_put(Store *store, const Delivery *delivery, Error *error)
 {
     Folder *folder = store->state;
     if (!delivery->produce)
-        return pp_clear_aside(folder, delivery, error);
+        return tidy_after(folder, delivery, error);
 
     OutputFile file;
     if (!pp_output_begin(&file, &folder->output, delivery->relative, error))
