@@ -78,12 +78,10 @@ bool pp_check_shares_scale(const Agreement *agreement, Store *store, const char 
 
 static bool check_need(Store *store, const Need *need, Error *error)
 {
-    uint64_t fit;
-    if (!pp_contents_fit(store, need->path, &fit, error))
+    bool is_met;
+    if (!pp_contents_meet(store, need, &is_met, error))
         return false;
-
-    /* Only a whole sample with another scale tells against the definition. */
-    if (fit == need->fit || fit == FIT_OF_NOTHING || fit == FIT_UNKNOWN)
+    if (is_met)
         return true;
     return FAIL(error, PIPEPREP_ERROR_FILE, "it was written for another scale or rate than %s has now", need->path);
 }

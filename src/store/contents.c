@@ -175,3 +175,12 @@ bool pp_contents_fit(Store *store, const char *relative, uint64_t *fit, Error *e
     *fit = is_there ? FIT_UNKNOWN : FIT_OF_NOTHING;
     return true;
 }
+
+bool pp_contents_meet(Store *store, const Need *need, bool *is_met, Error *error)
+{
+    uint64_t fit;
+    if (!pp_contents_fit(store, need->path, &fit, error))
+        return false;
+    *is_met = fit == need->fit || fit == FIT_OF_NOTHING || fit == FIT_UNKNOWN;
+    return true;
+}

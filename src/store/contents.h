@@ -47,4 +47,7 @@ uint64_t pp_fit(const Tag *tag, double scale, uint64_t map_hash);
 /* The fit of whatever is there. False only for a fault of the whole run. */
 bool pp_contents_fit(Store *store, const char *relative, uint64_t *fit, Error *error);
 
+/* Only a whole sample with another fit counts against a need; one that is missing or damaged does not. */
+bool pp_contents_meet(Store *store, const Need *need, bool *is_met, Error *error);
+
 #endif

@@ -242,3 +242,40 @@ def test_settings_saved_beside_an_organ_of_any_name_do_not_outlive_its_gains(ind
     os.replace("new/rank/a.wav", "in/rank/a.wav")
     assert "kept as t.cmb.1.kept" in convert("in", "-u").stderr
     assert "t.cmb" not in tree("out")
+
+
+SAVED = "[Rank001]\nPipe001UserGain=-6\nPipe002UserGain=-40\n"
+
+
+def test_saved_settings_go_when_two_pipes_swap_their_samples():
+    pipes(a=0.5, b=0.01)
+    convert(put("in/t.organ", rank(["a"], ["b"])))
+    put("out/t.cmb", SAVED)
+    assert "kept as t.cmb.1.kept" in convert(put("in/t.organ", rank(["b"], ["a"])), "-u").stderr
+    assert "t.cmb" not in tree("out")
+
+
+def test_settings_whose_source_is_gone_go_when_the_gains_change():
+    pipes(a=0.5, b=0.01)
+    put("in/t.cmb", SAVED)
+    convert(put("in/t.organ", rank(["a"], ["b"])))
+    os.remove("in/t.cmb")
+    assert "kept as t.cmb.1.kept" in convert("in/t.organ", "-u", "--format", "wavpack", "--snr", "50").stderr
+    assert "t.cmb" not in tree("out")
+
+
+def test_a_definition_that_cannot_be_read_gets_a_warning_when_samples_are_replaced():
+    pipes(a=0.1)
+    convert(put("in/t.sfz", "<region>sample=a.wav\n"))
+    put("out/mine.sfz", tree("out")["t.sfz"] + b'#include "gone.sfz"\n')
+    assert "mine.sfz" not in convert("in", "-u").stderr
+    assert "mine.sfz: warning: it cannot be read" in convert("in", "-u", "--snr", "50").stderr
+
+
+def test_a_definition_that_only_includes_an_output_stays():
+    pipes(a=0.1)
+    convert(put("in/t.sfz", "<region>sample=a.wav\n"))
+    put("out/mine.sfz", '<global>tune=5\n#include "t.sfz"\n')
+    put("out/more.sfz", '#include "t.sfz"\n<region>sample=a.wav volume=-20\n')
+    convert("in", "-u", "--snr", "50")
+    assert sorted(tree("out")) == ["a.wav", "mine.sfz", "more.sfz.1.kept", "t.sfz"]

@@ -40,10 +40,8 @@ static bool protect_sources(Folder *folder, const Strings *also_read, Error *err
     return ok;
 }
 
-static bool look_at_what_is_there(Folder *folder, const Strings *also_read, Error *error)
+static bool find_definitions(Folder *folder, Error *error)
 {
-    if (!protect_sources(folder, also_read, error))
-        return false;
     if (!pp_refresh_record(folder, error))
         return false;
     return pp_find_residents(folder, error);
@@ -79,11 +77,15 @@ static bool open_folder(Store *store, const Strings *also_read, Error *error)
         return false;
 
     const bool exists = folder->subfolders.list.items[0].exists;
-    if (exists && !look_at_what_is_there(folder, also_read, error))
+    if (exists && !protect_sources(folder, also_read, error))
         return false;
-    if (plan->options->dry_run)
+    if (!plan->options->dry_run && !create_folder(folder, error))
+        return false;
+
+    /* Even a new folder may have a definition above it, which names samples that were once here. */
+    if (!exists && !folder->is_open)
         return true;
-    return create_folder(folder, error);
+    return find_definitions(folder, error);
 }
 
 static bool freeze(Store *store, Error *error)
@@ -194,13 +196,18 @@ static bool record_the_run(Folder *folder, Error *error)
 /* Even a run that was stopped records what it has written. */
 static bool finish_writing(Folder *folder, Error *error)
 {
-    const bool is_recorded = pp_report_asides(folder, error) && record_the_run(folder, error);
+    bool is_recorded = pp_report_asides(folder, error);
+    is_recorded = is_recorded && pp_warn_of_unreadable_residents(folder, error);
+    is_recorded = is_recorded && record_the_run(folder, error);
 
     /* Syncing a whole disk can take long, and a stopped run should end soon. */
     if (!is_recorded || atomic_load(folder->store->plan->stop))
         folder->output.sync = false;
     const bool is_closed = pp_output_folder_close(&folder->output, error);
     if (!is_recorded || !is_closed)
+        return FAIL_AT(error, "%s", folder->store->path);
+
+    if (!pp_check_definitions_above(folder, error))
         return FAIL_AT(error, "%s", folder->store->path);
     return true;
 }
@@ -215,6 +222,7 @@ static bool close_folder(Store *store, bool is_whole, Error *error)
 
     pp_subfolders_free(&folder->subfolders);
     pp_record_free(&folder->residents);
+    free(folder->unreadable.items);
     free(folder->asides.items);
     pp_arena_free(&folder->arena);
     pp_lock_free(&folder->turn);

@@ -5,6 +5,7 @@
 #include "os/probe.h"
 #include "store/contents.h"
 #include "store/copies.h"
+#include "store/folder/around.h"
 
 typedef struct {
     const char *definition;
@@ -74,9 +75,11 @@ static bool consider(Store *store, const Delivery *delivery, Candidate candidate
     if (!names_it)
         return true;
 
+    if (candidate.need.fit == FIT_OF_NOTHING && delivery->kind != PIPEPREP_KIND_SAMPLE)
+        return true;
     if (candidate.need.fit == FIT_OF_NOTHING)
-        return delivery->kind != PIPEPREP_KIND_SAMPLE || add_once(&outdated->doubtful, candidate.definition, error);
-    if (!bytes_have(bytes_of(candidate.definition), 0, "../"))
+        return add_once(&outdated->doubtful, candidate.definition, error);
+    if (!route_leads_outside(candidate.definition))
         return add_once(&outdated->within, candidate.definition, error);
     outdated->above = candidate.definition;
     return true;
@@ -139,13 +142,29 @@ static bool move_aside(Folder *folder, const char *relative, Buffer *moved_to, E
     return pp_keep_copy(&folder->output, relative, moved_to, error);
 }
 
+/* Where letter case is ignored, a definition may just have gone under another spelling. Only opening it tells, because
+ * FUSE goes on showing the old name for a moment. */
+static bool has_gone_already(Folder *folder, const char *relative, bool *has_gone, Error *error)
+{
+    *has_gone = false;
+    for (size_t i = 0; i < folder->asides.count; i++) {
+        if (!pp_equal_folded(bytes_of(folder->asides.items[i].relative), relative))
+            continue;
+
+        FoundHash found;
+        const bool ok = pp_contents_hash(folder->store, relative, &found, error);
+        *has_gone = !found.is_there;
+        return ok;
+    }
+    return true;
+}
+
 bool pp_set_aside(Folder *folder, const char *relative, Error *error)
 {
-    /* Where letter case is ignored, it may just have gone under another spelling. */
-    bool is_there;
-    if (!pp_contents_exists(folder->store, relative, &is_there, error))
+    bool has_gone;
+    if (!has_gone_already(folder, relative, &has_gone, error))
         return false;
-    if (!is_there)
+    if (has_gone)
         return true;
 
     Buffer moved_to = {0};

@@ -237,6 +237,8 @@ bool pp_folder_put(Store *store, const Delivery *delivery, Error *error)
     else if (ok)
         ok = publish_file(folder, delivery, &file, error);
 
+    if (ok && delivery->kind == PIPEPREP_KIND_SAMPLE && delivery->owner != OWNER_NONE)
+        atomic_store(&folder->has_replaced_sample, true);
     pp_output_end(&file);
     return ok;
 }

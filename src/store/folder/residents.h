@@ -9,4 +9,13 @@
 /* Fills folder->residents. The path of one above the output folder starts with "../". */
 bool pp_find_residents(Folder *folder, Error *error);
 
+/* These two are for the end of a run. */
+
+/* Nobody can tell which samples a definition names if it cannot be parsed. So it stays, with a warning. */
+bool pp_warn_of_unreadable_residents(Folder *folder, Error *error);
+
+/* A run into a folder above takes another lock, and may have written a definition for samples that this run then
+ * replaced. That is a failure. */
+bool pp_check_definitions_above(Folder *folder, Error *error);
+
 #endif

@@ -15,7 +15,9 @@ typedef struct {
 typedef struct {
     Store *store;
     Subfolders subfolders;
-    Record residents; /* definitions that the record does not know; see residents.h */
+    Record residents;   /* definitions that the record does not know; see residents.h */
+    Strings unreadable; /* those of them in the folder that cannot be parsed */
+    atomic_bool has_replaced_sample;
     OutputFolder output;
     bool is_open;
 
