@@ -1,4 +1,5 @@
 /* A whole conversion, from the plan to the depfile. */
+#include "job/agreement.h"
 #include "run/companions.h"
 #include "run/definitions.h"
 #include "run/depfile/depfile.h"
@@ -60,13 +61,21 @@ static bool any_has_failed(const Run *run)
     return false;
 }
 
+/* A package is written in one piece. */
+static bool may_split_ranks(const Run *run)
+{
+    return run->options.scale_by_folder && !run->options.dry_run && run->plan.format != PIPEPREP_FORMAT_ORGUE;
+}
+
 /* The first fault is the one to tell of. */
 static bool close_store(Conversion *conversion, bool ok, Error *error)
 {
     Store *store = &conversion->store;
     const bool is_whole = ok && !any_has_failed(&conversion->run);
     Error later;
-    const bool is_closed = store->kind->close(store, is_whole, ok ? error : &later);
+    bool is_closed = store->kind->close(store, is_whole, ok ? error : &later);
+    if (is_whole && is_closed && may_split_ranks(&conversion->run))
+        is_closed = pp_check_ranks_are_whole(store, error);
 
     for (size_t i = 0; i < store->notices.count; i++)
         pp_run_notice(&conversion->run, store->notices.items[i].path, &store->notices.items[i].text, 1);

@@ -283,6 +283,24 @@ static bool add_all_unplanned(Verification *verification, Error *error)
     return ok;
 }
 
+static bool infer_groups(Verification *verification, Error *error)
+{
+    Store *store = &verification->store;
+    Strings unrecorded = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < verification->outputs.list.count; i++) {
+        const Output *output = &verification->outputs.list.items[i];
+        const bool has_pipes = output->kind == PIPEPREP_KIND_DEFINITION && is_organ(output->path);
+        if (has_pipes && !pp_record_find(&store->record, output->relative))
+            ok = PUSH(unrecorded, output->path) || FAIL_MEMORY(error);
+    }
+
+    if (ok && unrecorded.count > 0 && store->tree.mounts.count == 0)
+        ok = pp_infer_groups(store, &unrecorded, error);
+    free(unrecorded.items);
+    return ok;
+}
+
 static bool look_at_outputs(Verification *verification, Error *error)
 {
     Run *run = &verification->run;
@@ -298,6 +316,8 @@ static bool look_at_outputs(Verification *verification, Error *error)
     if (!pp_list_outputs(&verification->outputs, store, error))
         return false;
     if (!pp_find_copied_audio(&verification->outputs, store, error))
+        return false;
+    if (!infer_groups(verification, error))
         return false;
     return pp_find_split_groups(&verification->agreement, store, error);
 }

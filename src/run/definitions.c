@@ -65,11 +65,28 @@ static SampleState look_at_samples(const Writer *writer, const Instrument *instr
     return state;
 }
 
+/* Options that change the groups also change what each shard takes, so a sample can be left to none. Shards mostly run
+ * in order, and then the last is the only one that can notice. */
+static void tell_if_last_shard(const Writer *writer, const Pending *pending, const Error *cause)
+{
+    Run *run = writer->run;
+    if (run->options.shard < run->options.shard_count)
+        return;
+
+    Error notice;
+    pp_set_error(&notice, cause->status, "not written yet: other shards are missing, or had other options (%s)",
+                 cause->message);
+    const char *text = notice.message;
+    pp_run_notice(run, result_at(writer, pending->instrument->item)->file->source, &text, 1);
+}
+
 static void wait_for_other_shards(const Writer *writer, const Pending *pending, const File *stranger,
                                   const Error *cause)
 {
     Warnings *warnings = &result_at(writer, pending->instrument->item)->warnings;
-    if (stranger)
+    if (!stranger && !pending->is_ours)
+        tell_if_last_shard(writer, pending, cause);
+    else if (stranger)
         pp_warn(warnings,
                 "not written yet: %s was made with other options. Every shard must run, with the same options",
                 stranger->relative);

@@ -1,6 +1,7 @@
 #include "store/contents.h"
 
 #include "audio/decode.h"
+#include "base/path.h"
 #include "dsp/kernels.h"
 #include "sample/stored.h"
 
@@ -37,6 +38,13 @@ bool pp_contents_exists(const Store *store, const char *relative, bool *is_there
     *is_there = ok && (pp_tree_info(&store->tree, text).kind != FILE_MISSING || pp_is_symlink(text));
     pp_buffer_free(&path);
     return ok;
+}
+
+const char *pp_in_other_format(Arena *arena, const char *sample)
+{
+    const int stem = (int)(pp_path_extension(sample) - sample);
+    const char *extension = pp_path_has_extension(sample, ".wv") ? ".wav" : ".wv";
+    return pp_arena_format(arena, "%.*s%s", stem, sample, extension);
 }
 
 bool pp_contents_load(Store *store, const char *relative, Block *room, Bytes *content, Error *error)

@@ -14,6 +14,9 @@ void pp_contents_close(StoreFile *file);
 /* Whether anything has that name, even a symlink that leads nowhere. False when out of memory. */
 bool pp_contents_exists(const Store *store, const char *relative, bool *is_there, Error *error);
 
+/* The path that a sample has in the other --format. NULL when out of memory. */
+const char *pp_in_other_format(Arena *arena, const char *sample);
+
 /* Reads a whole sample into `room`. */
 bool pp_contents_load(Store *store, const char *relative, Block *room, Bytes *file, Error *error);
 

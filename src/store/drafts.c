@@ -17,6 +17,23 @@ static bool has_our_options(const Plan *plan, const File *file, const Tag *tag)
     return pp_has_same_settings(&recipe, tag);
 }
 
+/* For a sample that cannot be read, as `error` says. */
+static bool explain_absence(Drafter *drafter, size_t index, Error *error)
+{
+    const char *relative = drafter->store->plan->files.items[index].relative;
+    if (is_fatal(error))
+        return FAIL_AT(error, "its sample %s", relative);
+
+    const char *twin = pp_in_other_format(&drafter->arena, relative);
+    if (!twin)
+        return FAIL_MEMORY(error);
+    const RecordEntry *entry = pp_record_find(&drafter->store->record, twin);
+    drafter->samples[index].has_other_options = entry && entry->is_sample;
+
+    error->status = PIPEPREP_ERROR_FILE;
+    return FAIL_AT(error, "its sample %s", relative);
+}
+
 static bool read_sample(Drafter *drafter, size_t index, Error *error)
 {
     const Plan *plan = drafter->store->plan;
@@ -31,11 +48,8 @@ static bool read_sample(Drafter *drafter, size_t index, Error *error)
 
     Tag tag;
     FrameMap map;
-    if (!pp_contents_tag(drafter->store, file->relative, &tag, &map, error)) {
-        if (!is_fatal(error))
-            error->status = PIPEPREP_ERROR_FILE;
-        return FAIL_AT(error, "its sample %s", file->relative);
-    }
+    if (!pp_contents_tag(drafter->store, file->relative, &tag, &map, error))
+        return explain_absence(drafter, index, error);
 
     *sample = (StoredSample){.is_read = true,
                              .has_other_options = !has_our_options(plan, file, &tag),

@@ -1,6 +1,5 @@
 #include "store/folder/folder.h"
 
-#include "base/path.h"
 #include "store/contents.h"
 #include "store/folder/clashes.h"
 #include "store/folder/outdated.h"
@@ -135,9 +134,7 @@ static bool forget_if_gone(Folder *folder, const char *relative, Error *error)
 static bool find_twin(Folder *folder, const RecordEntry *sample, const RecordEntry **twin, Error *error)
 {
     const Store *store = folder->store;
-    const int stem = (int)(pp_path_extension(sample->path) - sample->path);
-    const char *extension = pp_path_has_extension(sample->path, ".wv") ? ".wav" : ".wv";
-    const char *path = pp_arena_format(&folder->arena, "%.*s%s", stem, sample->path, extension);
+    const char *path = pp_in_other_format(&folder->arena, sample->path);
     if (!path)
         return FAIL_MEMORY(error);
 
