@@ -1,9 +1,12 @@
 """Samples that share a scale are never left with two, unless something says so."""
 
+import fcntl
 import os
+import subprocess
+import time
 
 from organs import pipes, rank
-from program import RECORD, convert, pipeprep, put
+from program import PROGRAM, RECORD, convert, pipeprep, posix_only, put
 
 
 def test_verify_finds_a_pipe_with_two_scales_without_the_record():
@@ -28,6 +31,25 @@ def test_a_sample_left_out_of_its_rank_is_named_when_the_scale_changes():
     os.remove("out/b.wav")
     assert "warning" not in convert("in", "-u", "--scale-by", "folder").stderr
     pipeprep("verify", "out")
+
+
+@posix_only
+def test_a_run_fails_if_another_has_split_its_rank():
+    pipes(a=0.01, b=0.5)
+    convert("in/a.wav", to="alone")
+
+    # A shared lock lets the run write its samples, and keeps it from ending.
+    os.mkdir("out")
+    folder = os.open("out", os.O_RDONLY)
+    fcntl.flock(folder, fcntl.LOCK_SH)
+    run = subprocess.Popen([PROGRAM, "convert", "--scale-by", "folder", "-o", "out", "in"], stderr=subprocess.PIPE)
+    while run.poll() is None and not os.path.exists("out/a.wav"):
+        time.sleep(0.01)
+    os.replace("alone/a.wav", "out/a.wav")
+    os.close(folder)
+
+    assert b"another run has changed" in run.communicate()[1]
+    assert run.returncode == 1
 
 
 def test_a_shard_with_another_format_says_so():
