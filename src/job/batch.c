@@ -78,6 +78,9 @@ static bool add_list(pipeprep_batch *batch, const char *path, bool null_separate
     if (!pp_path_list_parse(buffer_bytes(list), null_separated, (PathSink){exists, add_input, batch}, error))
         return false;
 
+    if (!path)
+        batch->piped_list = id;
+
     /* A pipe can be neither written over nor depended on. */
     const bool is_regular_file = path && pp_file_info(path).kind == FILE_REGULAR;
     return !is_regular_file || add_path(batch, &batch->also_read, path, error);

@@ -80,6 +80,7 @@ typedef struct {
     pipeprep_format format; /* of the outputs */
     bool needs_no_groups;   /* `groups` stays empty. With no output either, unnamed audio counts as samples. */
     bool takes_definitions; /* every input is one, whatever its name */
+    FileId piped_list;      /* the file on standard input, if a list was read from it; it has no path */
 
     LIST(File) files;
     LIST(Instrument) instruments;

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "filter/converter.h"
+#include "os/input.h"
 
 #include <pipeprep/batch.h>
 
@@ -12,6 +13,7 @@ struct pipeprep_batch {
     Arena arena;
     Strings inputs;
     Strings also_read; /* lists and taps */
+    FileId piped_list; /* see Plan */
     atomic_bool is_cancelled;
     atomic_bool stop; /* cancelled, or halted by a fault that would hit every file */
 };

@@ -1,6 +1,7 @@
 #include "run/manifest.h"
 
 #include "base/escape.h"
+#include "store/reports.h"
 
 #include <stdlib.h>
 
@@ -99,13 +100,15 @@ bool pp_manifest_add(Manifest *manifest, const pipeprep_result *result, Error *e
     return manifest->lines.size < WRITE_SIZE || write_lines(manifest, error);
 }
 
-bool pp_manifest_close(Manifest *manifest, bool whole, Error *error)
+bool pp_manifest_close(Manifest *manifest, const Plan *plan, bool whole, Warnings *warnings, Error *error)
 {
     if (!manifest->is_open)
         return true;
 
     const bool is_written = whole && write_lines(manifest, error);
-    const bool is_published = pp_output_finish(&manifest->file, is_written, true, error);
+    const bool is_ready =
+        is_written && pp_make_way_for_report(plan, plan->options->manifest, &manifest->file, warnings, error);
+    const bool is_published = pp_output_finish(&manifest->file, is_ready, true, error);
     pp_buffer_free(&manifest->lines);
     return is_published || !whole;
 }

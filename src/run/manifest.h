@@ -3,6 +3,7 @@
 #define PP_RUN_MANIFEST_H
 
 #include "os/output.h"
+#include "plan/plan.h"
 
 #include <pipeprep/batch.h>
 
@@ -20,6 +21,6 @@ bool pp_manifest_open(Manifest *manifest, const char *path, bool sync, Error *er
 bool pp_manifest_add(Manifest *manifest, const pipeprep_result *result, Error *error);
 
 /* Publishes an open manifest if it is `whole`, and otherwise removes it. False if publishing failed. */
-bool pp_manifest_close(Manifest *manifest, bool whole, Error *error);
+bool pp_manifest_close(Manifest *manifest, const Plan *plan, bool whole, Warnings *warnings, Error *error);
 
 #endif

@@ -78,6 +78,7 @@ bool pp_run_begin(Run *run, pipeprep_batch *batch, const pipeprep_batch_options 
                        .converter = batch->converter,
                        .stop = &batch->stop,
                        .needs_no_groups = purpose != RUN_CONVERTS,
+                       .piped_list = batch->piped_list,
                        .format = batch->converter->format};
 
     /* In this order, a cancel that comes in between is not lost. */
@@ -276,6 +277,16 @@ static bool ran_to_the_end(Run *run, bool ok, Error *cause)
     return pp_keep_going(&run->batch->stop, cause);
 }
 
+/* False if a whole manifest could not be published. */
+static bool close_manifest(Run *run, bool whole, Error *error)
+{
+    Warnings warnings = {0};
+    const bool ok = pp_manifest_close(&run->manifest, &run->plan, whole, &warnings, error);
+    pp_run_notice(run, run->options.manifest, (const char *const *)warnings.lines.items, warnings.lines.count);
+    pp_warnings_free(&warnings);
+    return ok;
+}
+
 static void free_run(Run *run)
 {
     for (size_t i = 0; i < run->results.count; i++)
@@ -295,7 +306,7 @@ pipeprep_status pp_run_end(Run *run, bool ok, Error *cause, pipeprep_error *erro
     }
 
     ok = ran_to_the_end(run, ok, cause);
-    if (!pp_manifest_close(&run->manifest, ok, cause))
+    if (!close_manifest(run, ok, cause))
         ok = FAIL_AT(cause, "%s", run->options.manifest);
 
     const size_t failed = run->progress.failed;

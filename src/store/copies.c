@@ -2,7 +2,12 @@
 
 #include "base/path.h"
 
-enum { MOST_COPIES = 100000 };
+enum { MOST_COPIES = 100000, LONGEST_NAME = 255 };
+
+bool pp_has_room_for_copy(const char *path)
+{
+    return strlen(pp_path_name(path)) + strlen(".100000.kept") <= LONGEST_NAME;
+}
 
 bool pp_keep_copy(const OutputFolder *folder, const char *relative, Buffer *copy, Error *error)
 {

@@ -11,4 +11,7 @@
 /* Renames a file to the first such name that is free, and sets `copy` to its new path below the folder. */
 bool pp_keep_copy(const OutputFolder *folder, const char *relative, Buffer *copy, Error *error);
 
+/* Whether the file's name is short enough to take a copy's ending. */
+bool pp_has_room_for_copy(const char *path);
+
 #endif

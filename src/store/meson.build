@@ -19,6 +19,7 @@ sources += files(
   'package/writer.c',
   'record.c',
   'remnant.c',
+  'report_form.c',
   'reports.c',
   'sources.c',
   'store.c',

@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "os/output.h"
 #include "os/probe.h"
+#include "store/copies.h"
+#include "store/report_form.h"
 #include "store/sources.h"
 
 static bool names_are_alike(const char *path, const char *other, bool *alike, Error *error)
@@ -73,46 +75,99 @@ static bool check_apart_from_outputs(const Plan *plan, const char *report, Error
     return ok;
 }
 
-/* A manifest starts with a sample's source, and a depfile with its targets, whose sources follow on other lines. */
-static bool starts_as_a_report(Bytes start)
+/* What a report replaces. */
+
+static bool holds_strangers_file(const char *report, bool *is_strangers, Error *error)
 {
-    if (start.size == 0 || bytes_have(start, 0, "{\"source\":"))
+    *is_strangers = false;
+    if (pp_file_info(report).kind != FILE_REGULAR)
         return true;
 
-    const Bytes line = pp_before(start, '\n');
-    return line.size >= 3 && bytes_have(start, line.size - 3, ": \\\n  ");
+    bool is_report;
+    if (!pp_is_earlier_report(report, &is_report, error))
+        return false;
+    *is_strangers = !is_report;
+    return true;
 }
 
-static bool is_earlier_report(const char *path)
+/* The folders that were searched, and those of the samples that were named. */
+static bool list_input_folders(const Plan *plan, Arena *arena, Strings *folders, Error *error)
 {
-    enum { LONGEST_FIRST_LINE = 16 << 20 };
-    InputFile file;
-    Error ignored;
-    if (!pp_input_open(&file, path, &ignored))
-        return false;
+    Map listed = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < plan->folders.count; i++)
+        ok = PUSH(*folders, plan->folders.items[i]) && pp_map_put(&listed, bytes_of(plan->folders.items[i]), i);
 
-    Buffer start = {0};
-    const size_t size = (size_t)MIN(file.info.size, LONGEST_FIRST_LINE);
-    uint8_t *room = pp_buffer_extend(&start, size);
-    const bool was_read = !start.failed && pp_input_read(&file, 0, room, size, &ignored);
-    pp_input_close(&file);
+    for (size_t i = 0; ok && i < plan->files.count; i++) {
+        const File *file = &plan->files.items[i];
+        if (file->kind != PIPEPREP_KIND_SAMPLE || file->is_missing || pp_tree_mount_of(&plan->tree, file->source))
+            continue;
+        const Bytes folder = pp_path_folder(file->source);
+        if (pp_map_get(&listed, folder) != NOT_FOUND)
+            continue;
 
-    const bool is_report = was_read && starts_as_a_report(buffer_bytes(&start));
-    pp_buffer_free(&start);
-    return is_report;
+        const char *kept = pp_arena_copy(arena, folder);
+        ok = kept && PUSH(*folders, kept) && pp_map_put(&listed, folder, i);
+    }
+
+    pp_map_free(&listed);
+    if (!ok)
+        return FAIL_MEMORY(error);
+    return true;
 }
 
 /* The search for sources passes over the reports, so a licence or a picture with a report's name is in no plan. */
 static bool check_not_among_sources(const Plan *plan, const char *report, Error *error)
 {
-    if (!plan->instruments.count || is_earlier_report(report))
-        return true;
-
-    bool is_among;
-    if (!pp_lies_in_any(&plan->folders, report, &is_among, error))
+    Arena arena = {0};
+    Strings folders = {0};
+    bool is_among = false;
+    bool ok = list_input_folders(plan, &arena, &folders, error);
+    ok = ok && pp_lies_in_any(&folders, report, &is_among, error);
+    free(folders.items);
+    pp_arena_free(&arena);
+    if (!ok)
         return false;
-    if (is_among)
+
+    if (is_among || same_file(pp_file_info(report).id, plan->piped_list))
         return FAIL_USAGE(error, "%s: this is a source, and sources are never written to; choose another name", report);
+    return true;
+}
+
+/* The search does not enter hidden folders or the output folder, but what they hold still lies among the inputs. */
+static bool lies_below_an_input(const Plan *plan, const char *report, bool *is_below, Error *error)
+{
+    Buffer folder = {0}, input = {0};
+    bool ok = find_folder(plan, report, &folder, error);
+    *is_below = false;
+    for (size_t i = 0; ok && !*is_below && i < plan->folders.count; i++) {
+        if (pp_real_path(plan->folders.items[i], &input))
+            *is_below = pp_path_below(buffer_text(&folder), buffer_bytes(&input)) != NULL;
+        ok = buffer_ok(&input, error);
+    }
+    pp_buffer_free(&folder);
+    pp_buffer_free(&input);
+    return ok;
+}
+
+static bool must_keep_strangers_file(const Plan *plan, const char *report, bool *must_keep, Error *error)
+{
+    *must_keep = true;
+    if (!plan->options->force)
+        return true;
+    return lies_below_an_input(plan, report, must_keep, error);
+}
+
+static bool check_strangers_file(const Plan *plan, const char *report, Error *error)
+{
+    if (!check_not_among_sources(plan, report, error))
+        return false;
+
+    bool must_keep;
+    if (!must_keep_strangers_file(plan, report, &must_keep, error))
+        return false;
+    if (must_keep && !pp_has_room_for_copy(report))
+        return FAIL_USAGE(error, "%s: the name is too long to keep a copy of this file; choose another name", report);
     return true;
 }
 
@@ -130,7 +185,11 @@ static bool check_what_it_replaces(const Plan *plan, const Strings *also_read, c
 
     if (!pp_check_not_recording(report, error))
         return FAIL_AT(error, "%s", report);
-    return check_not_among_sources(plan, report, error);
+
+    bool is_strangers;
+    if (!holds_strangers_file(report, &is_strangers, error))
+        return false;
+    return !is_strangers || check_strangers_file(plan, report, error);
 }
 
 static bool check_report(const Plan *plan, const Strings *also_read, const char *report, Error *error)
@@ -155,4 +214,48 @@ bool pp_check_reports(const Plan *plan, const Strings *also_read, Error *error)
     if (!manifest || !depfile)
         return true;
     return check_apart(plan, manifest, depfile, error);
+}
+
+static bool keep_copy(const char *report, Buffer *copy, Error *error)
+{
+    /* Publishing the report syncs the folder, if that was asked for. */
+    Buffer path = {0};
+    OutputFolder folder;
+    pp_append(&path, pp_path_folder(report));
+    const bool is_open = buffer_ok(&path, error) && pp_output_folder_open(&folder, buffer_text(&path), false, error);
+    pp_buffer_free(&path);
+    if (!is_open)
+        return false;
+
+    Error ignored;
+    const bool ok = pp_keep_copy(&folder, pp_path_name(report), copy, error);
+    pp_output_folder_close(&folder, &ignored);
+    return ok;
+}
+
+bool pp_make_way_for_report(const Plan *plan, const char *report, OutputFile *file, Warnings *warnings, Error *error)
+{
+    const bool is_stream = file->temporary.text[0] == '\0';
+    if (is_stream)
+        return true;
+
+    bool is_strangers, must_keep = false;
+    if (!holds_strangers_file(report, &is_strangers, error))
+        return false;
+    if (is_strangers && !must_keep_strangers_file(plan, report, &must_keep, error))
+        return false;
+    if (!must_keep)
+        return true;
+
+    /* Nothing is moved for a report that turns out not to fit on the disk. */
+    if (!pp_output_flush(file, error))
+        return false;
+
+    Buffer copy = {0};
+    const bool ok = keep_copy(report, &copy, error);
+    if (ok)
+        pp_warn(warnings, "the file of this name was not a report of pipeprep's, so it is kept as %s",
+                buffer_text(&copy));
+    pp_buffer_free(&copy);
+    return ok && warnings_ok(warnings, error);
 }

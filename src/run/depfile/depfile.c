@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "run/depfile/families.h"
 #include "run/depfile/make_names.h"
+#include "store/reports.h"
 
 /* A file that never exists, so that the rule always runs. With --update that costs little, and misses nothing. */
 #define ALWAYS "pipeprep-always-runs"
@@ -266,6 +267,11 @@ bool pp_check_depfile(const Run *run, Error *error)
     return ok;
 }
 
+static void warn(Run *run, const Warnings *warnings)
+{
+    pp_run_notice(run, run->options.depfile, (const char *const *)warnings->lines.items, warnings->lines.count);
+}
+
 static bool write_out(Run *run, Depfile *depfile, OutputFile *file, Error *error)
 {
     note_memory(depfile, !depfile->empty_rules.failed);
@@ -277,9 +283,13 @@ static bool write_out(Run *run, Depfile *depfile, OutputFile *file, Error *error
     if (!pp_output_write(file, buffer_bytes(&depfile->rules), error))
         return false;
 
-    const Warnings *warnings = &depfile->warnings;
-    pp_run_notice(run, run->options.depfile, (const char *const *)warnings->lines.items, warnings->lines.count);
-    return true;
+    /* The depfile's own warnings may have reached their limit, and the copy must be named. */
+    Warnings of_copy = {0};
+    const bool ok = pp_make_way_for_report(&run->plan, run->options.depfile, file, &of_copy, error);
+    warn(run, &depfile->warnings);
+    warn(run, &of_copy);
+    pp_warnings_free(&of_copy);
+    return ok;
 }
 
 bool pp_write_depfile(Run *run, OutputFile *file, Error *error)

@@ -8,6 +8,7 @@
 /* Refuses, before any work, a target or an output folder whose name no depfile can hold. */
 bool pp_check_depfile(const Run *run, Error *error);
 
+/* Also makes way for the file, so publish it next. */
 bool pp_write_depfile(Run *run, OutputFile *file, Error *error);
 
 #endif
