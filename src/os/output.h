@@ -44,7 +44,7 @@ bool pp_output_folder_close(OutputFolder *folder, Error *error);
 bool pp_output_move(const OutputFolder *folder, const char *relative, const char *new_name, Error *error);
 
 /* Finds out beforehand, where the system will tell, that a file which is no folder cannot be replaced: it is locked,
- * or someone else's in a shared folder. */
+ * mounted, someone else's in a shared folder, or in a folder that we may not write to. */
 bool pp_output_check_replaceable(const OutputFolder *folder, const char *relative, Error *error);
 
 /* A missing file is no error. */
@@ -65,6 +65,9 @@ bool pp_output_begin(OutputFile *file, const OutputFolder *folder, const char *r
 
 /* Starts a file that the user named, which may also be a device or a pipe. The path is borrowed. */
 bool pp_output_begin_path(OutputFile *file, const char *path, bool sync, Error *error);
+
+/* Finds out beforehand, where the system will tell, that the file cannot take its name or replace what has it. */
+bool pp_output_check_publishable(const OutputFile *file, Error *error);
 
 /* What has been written can be read at once, under the temporary's name. */
 bool pp_output_write(OutputFile *file, Bytes bytes, Error *error);

@@ -61,9 +61,20 @@ char *pipeprep_result_json(const pipeprep_result *result)
     return pp_buffer_release(&json);
 }
 
+static bool begin_publishable(OutputFile *file, const char *path, bool sync, Error *error)
+{
+    if (!pp_output_begin_path(file, path, sync, error))
+        return false;
+    if (pp_output_check_publishable(file, error))
+        return true;
+
+    pp_output_end(file);
+    return false;
+}
+
 bool pp_begin_report(OutputFile *file, const char *path, bool sync, Error *error)
 {
-    if (pp_output_begin_path(file, path, sync, error))
+    if (begin_publishable(file, path, sync, error))
         return true;
 
     if (error->status == PIPEPREP_ERROR_FILE)

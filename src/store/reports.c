@@ -23,13 +23,37 @@ static bool names_are_alike(const char *path, const char *other, bool *alike, Er
     return ok;
 }
 
+/* Resolves the symlinks in as much of a clean absolute path as exists. */
+static bool resolve(Bytes path, Buffer *real, Error *error)
+{
+    Buffer existing = {0};
+    pp_append(&existing, path);
+    while (!pp_real_path(buffer_text(&existing), real)) {
+        const size_t parent = pp_path_folder(buffer_text(&existing)).size;
+        if (parent == 0 || parent == existing.size) {
+            pp_append(real, buffer_bytes(&existing));
+            break;
+        }
+        pp_buffer_truncate(&existing, parent);
+    }
+
+    Bytes name;
+    for (Bytes rest = bytes_from(path, existing.size); pp_path_next(&rest, &name);)
+        pp_path_push(real, name);
+
+    const bool ok = buffer_ok(&existing, error);
+    pp_buffer_free(&existing);
+    return ok && buffer_ok(real, error);
+}
+
+/* `folder` is empty. */
 static bool find_folder(const Plan *plan, const char *path, Buffer *folder, Error *error)
 {
-    if (!pp_absolute_path(path, buffer_text(&plan->current_folder), folder, error))
-        return false;
-    pp_path_pop(folder);
-    pp_real_path(buffer_text(folder), folder);
-    return buffer_ok(folder, error);
+    Buffer absolute = {0};
+    bool ok = pp_absolute_path(path, buffer_text(&plan->current_folder), &absolute, error);
+    ok = ok && resolve(pp_path_folder(buffer_text(&absolute)), folder, error);
+    pp_buffer_free(&absolute);
+    return ok;
 }
 
 /* Neither file need exist. */
@@ -52,20 +76,47 @@ static bool is_same_place(const Plan *plan, const char *path, const char *other,
     return ok;
 }
 
+/* Whether `inner`, or a folder on the way to it, would be at the place of `path`. */
+static bool is_on_the_way(const Plan *plan, const char *path, const char *inner, bool *is_on, Error *error)
+{
+    Buffer step = {0};
+    pp_append_text(&step, inner);
+    bool ok = buffer_ok(&step, error);
+    *is_on = false;
+    for (size_t last = SIZE_MAX; ok && !*is_on && step.size > 0 && step.size < last;) {
+        ok = is_same_place(plan, path, buffer_text(&step), is_on, error);
+        last = step.size;
+        pp_buffer_truncate(&step, pp_path_folder(buffer_text(&step)).size);
+    }
+    pp_buffer_free(&step);
+    return ok;
+}
+
+/* A file can be neither where another is, nor where that one needs a folder. */
+static bool check_leaves_room(const Plan *plan, const char *file, const char *other, Error *error)
+{
+    bool is_in_the_way;
+    if (!is_on_the_way(plan, file, other, &is_in_the_way, error))
+        return false;
+    if (is_in_the_way)
+        return FAIL_USAGE(error, "%s: two different outputs would be written there", file);
+    return true;
+}
+
 static bool check_apart(const Plan *plan, const char *report, const char *other, Error *error)
 {
-    bool same;
-    if (!is_same_place(plan, report, other, &same, error))
+    if (!check_leaves_room(plan, report, other, error))
         return false;
-    if (same)
-        return FAIL_USAGE(error, "%s: two different outputs would be written there", report);
-    return true;
+    return check_leaves_room(plan, other, report, error);
 }
 
 static bool check_apart_from_outputs(const Plan *plan, const char *report, Error *error)
 {
+    if (plan->format == PIPEPREP_FORMAT_ORGUE)
+        return check_apart(plan, report, plan->options->output, error);
+
     Buffer path = {0};
-    bool ok = check_apart(plan, report, plan->options->output, error);
+    bool ok = check_leaves_room(plan, report, plan->options->output, error);
     for (size_t i = 0; ok && i < plan->files.count; i++) {
         const File *file = &plan->files.items[i];
         if (file->has_output)
@@ -196,7 +247,11 @@ static bool check_report(const Plan *plan, const Strings *also_read, const char 
 {
     if (!report)
         return true;
-    if (bytes_have(bytes_of(pp_path_name(report)), 0, RESERVED_PREFIX))
+
+    const Bytes name = bytes_of(pp_path_name(report));
+    if (name.size == 0 || is_own_name(name) || is_parent_name(name))
+        return FAIL_USAGE(error, "%s: this names a folder; give the report a file's name", report);
+    if (bytes_have(name, 0, RESERVED_PREFIX))
         return FAIL_USAGE(error, "%s: names that start with " RESERVED_PREFIX " are kept for pipeprep's own files",
                           report);
     if (!check_what_it_replaces(plan, also_read, report, error))

@@ -6,7 +6,8 @@
 #include "os/output.h"
 #include "plan/plan.h"
 
-/* Refuses a report that would land on a source, a recording, an output or the other report. */
+/* Refuses a report that would land on a source, a recording, an output or the other report, or where one of
+ * those needs a folder. */
 bool pp_check_reports(const Plan *plan, const Strings *also_read, Error *error);
 
 /* Call it when `file`, the new report, is written and about to be published. A file in its place that is no earlier

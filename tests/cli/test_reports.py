@@ -1,12 +1,14 @@
 """What --manifest and --depfile may replace, and that one which cannot be published is found before the work."""
 
+import os
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from organs import pipes, rank
-from program import PROGRAM, convert, posix_only, put, tree
+from program import PROGRAM, convert, linux_only, posix_only, put, tree
+from test_keeping import in_private_mounts
 
 either_report = pytest.mark.parametrize("option", ["--manifest", "--depfile"])
 
@@ -119,3 +121,59 @@ def test_a_rerun_leaves_no_copies(words, status):
         convert(*words, "-u", "--depfile", "d", to="out.orgue", status=status)
     assert Path("d").exists()
     assert copies() == {}
+
+
+# A report that cannot be published.
+
+@either_report
+@pytest.mark.parametrize("name", ["logs/", "logs/.", "logs/new/..", "x" * 300, "new", "new/out/release",
+                                  "new/out/a.wav/report"], ids=range(7))
+def test_an_impossible_name_is_found_before_the_work(option, name):
+    before = tree(".")
+    convert("in", option, name, to="new/out", status=2)
+    assert tree(".") == before
+    assert not Path("logs").exists()
+
+
+def test_a_subfolder_is_known_through_a_symlink():
+    os.mkdir("real"), os.symlink("real", "link")
+    convert("in", "--manifest", "link/out/release", to="real/out", status=2)
+    assert tree("real") == {}
+
+
+@pytest.mark.parametrize("words", [["--manifest", "x", "--depfile", "x/d"], ["--manifest", "x/m", "--depfile", "x"],
+                                   ["--format", "orgue", "--manifest", "out.orgue/m"]])
+def test_no_file_can_be_the_folder_of_another(words):
+    assert "two different outputs" in convert("in", *words, to="out.orgue", status=2).stderr
+    assert os.listdir() == ["in"]
+
+
+@posix_only
+def test_a_name_too_long_for_a_copy_is_found_before_the_work():
+    assert "too long" in convert("in", "--manifest", put("x" * 250, "mine"), status=2).stderr
+    assert tree("out") == {}
+
+
+@linux_only
+@either_report
+def test_a_mounted_file_is_found_before_the_work(option):
+    put("report", ""), put("host", "")
+    done = in_private_mounts(f'mount --bind host report || exit 99; "$0" convert -o out in {option} report; '
+                             'status=$?; umount report; exit $status')
+    assert done.returncode == 2
+    assert "mount" in done.stderr
+    assert tree("out") == {}
+
+
+@linux_only
+@either_report
+def test_another_users_file_in_a_shared_folder_is_found_before_the_work(option):
+    if os.geteuid() != 0:
+        pytest.skip("needs root, to give a file away")
+    put("shared/report", "")
+    os.chmod("shared", 0o1777), os.chown("shared", 1234, -1), os.chown("shared/report", 1234, -1)
+    done = subprocess.run(["setpriv", "--bounding-set=-dac_override,-fowner", PROGRAM, "convert", "-o", "out", "in",
+                           option, "shared/report"], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert "cannot replace the old file" in done.stderr
+    assert tree("out") == {}

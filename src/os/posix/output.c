@@ -15,6 +15,15 @@ enum { NAME_ATTEMPTS = 100 };
 /* macOS refuses to write 2 GiB at once. */
 enum { LARGEST_WRITE = 1 << 30 };
 
+static bool check_writable(int folder, Error *error)
+{
+    if (faccessat(folder, ".", W_OK | X_OK, AT_EACCESS) == 0)
+        return true;
+    if (errno != EACCES && errno != EROFS)
+        return true;
+    return pp_fail_creating(error, errno, "cannot write to the folder");
+}
+
 bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Error *error)
 {
     const Descent how = {.create = true, .follow_symlinks = true, .sync = sync};
@@ -22,11 +31,8 @@ bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Er
     if (folder->descriptor < 0)
         return false;
 
-    if (faccessat(folder->descriptor, ".", W_OK | X_OK, AT_EACCESS) == 0)
+    if (check_writable(folder->descriptor, error))
         return true;
-    if (errno != EACCES && errno != EROFS)
-        return true;
-    pp_fail_creating(error, errno, "cannot write to the folder");
     close(folder->descriptor);
     folder->descriptor = -1;
     return false;
@@ -95,16 +101,44 @@ bool pp_output_move(const OutputFolder *folder, const char *relative, const char
     return ok;
 }
 
+/* A container is often given a single file in this way. */
+static bool is_mount_point(int folder, const char *name)
+{
+#ifdef STATX_ATTR_MOUNT_ROOT
+    struct statx status;
+    if (statx(folder, name, AT_SYMLINK_NOFOLLOW, 0, &status) != 0)
+        return false;
+    return (status.stx_attributes & STATX_ATTR_MOUNT_ROOT) != 0;
+#else
+    (void)folder, (void)name;
+    return false;
+#endif
+}
+
+static bool check_name_can_be_taken(int folder, const char *name, Error *error)
+{
+    if (is_mount_point(folder, name))
+        return FAIL(error, PIPEPREP_ERROR_FILE,
+                    "cannot replace the old file: it is a mount point; mount its folder instead");
+
+    /* Removing a file as if it were a folder always fails, but Linux first checks that it may be removed at all. */
+    if (unlinkat(folder, name, AT_REMOVEDIR) == 0)
+        return true;
+    if (errno == EPERM)
+        return pp_fail_creating(error, errno, "cannot replace the old file");
+    if (errno == ENAMETOOLONG)
+        return pp_fail_creating(error, errno, "cannot give the output its name");
+    return true;
+}
+
 bool pp_output_check_replaceable(const OutputFolder *folder, const char *relative, Error *error)
 {
     const int parent = pp_open_below(folder->descriptor, pp_path_folder(relative), (Descent){0}, error);
     if (parent < 0)
         return false;
 
-    /* Removing a file as if it were a folder always fails, but Linux first checks that it may be removed at all. */
-    bool ok = true;
-    if (unlinkat(parent, pp_path_name(relative), AT_REMOVEDIR) != 0 && errno == EPERM)
-        ok = pp_fail_creating(error, errno, "cannot replace the old file");
+    bool ok = check_writable(parent, error);
+    ok = ok && check_name_can_be_taken(parent, pp_path_name(relative), error);
     close(parent);
     return ok;
 }
@@ -186,6 +220,13 @@ bool pp_output_begin_path(OutputFile *file, const char *path, bool sync, Error *
 static bool is_stream(const OutputFile *file)
 {
     return file->folder < 0;
+}
+
+bool pp_output_check_publishable(const OutputFile *file, Error *error)
+{
+    if (is_stream(file))
+        return true;
+    return check_name_can_be_taken(file->folder, file->name, error);
 }
 
 bool pp_output_write(OutputFile *file, Bytes bytes, Error *error)

@@ -200,6 +200,10 @@ bool pp_output_check_replaceable(const OutputFolder *folder, const char *relativ
     bool ok = locate(folder, relative, false, &path, error);
     if (ok)
         ok = check_can_be_deleted(buffer_text(&path), error);
+    if (ok) {
+        pp_buffer_truncate(&path, pp_path_folder(buffer_text(&path)).size);
+        ok = check_writable(buffer_text(&path), error);
+    }
     pp_buffer_free(&path);
     return ok;
 }
@@ -332,6 +336,19 @@ bool pp_output_begin_path(OutputFile *file, const char *path, bool sync, Error *
 static bool is_stream(const OutputFile *file)
 {
     return !file->full_path;
+}
+
+bool pp_output_check_publishable(const OutputFile *file, Error *error)
+{
+    if (is_stream(file))
+        return true;
+    if (pp_attributes(file->full_path) != INVALID_FILE_ATTRIBUTES)
+        return check_can_be_deleted(file->full_path, error);
+
+    const int code = last_error();
+    if (code == ERROR_INVALID_NAME || code == ERROR_FILENAME_EXCED_RANGE)
+        return pp_fail_creating(error, code, "cannot give the output its name");
+    return true;
 }
 
 bool pp_output_write(OutputFile *file, Bytes bytes, Error *error)

@@ -5,6 +5,11 @@
 #include "support/scratch.h"
 #include "support/testing.h"
 
+#ifndef _WIN32
+#include <sys/stat.h>
+#include <unistd.h>
+#endif
+
 #define ACCENTED "Orgue d\xE2\x80\x99\xC3\xA9t\xC3\xA9 \xE9\x9F\xB3"
 
 static Error error;
@@ -109,6 +114,32 @@ TEST(moving_never_replaces_and_removing_forgives)
     assert_true(pp_output_remove(&folder, "rank/b", &error));
     assert_true(pp_output_folder_close(&folder, &error));
     assert_int_equal(count_files("."), 1);
+}
+
+TEST(a_file_in_a_read_only_folder_is_not_replaceable)
+{
+#ifdef _WIN32
+    skip();
+#else
+    OutputFolder folder;
+    assert_true(pp_output_folder_open(&folder, "out", false, &error));
+    assert_true(save_below(&folder, "file", "content", false));
+    assert_true(pp_output_check_replaceable(&folder, "file", &error));
+
+    /* Root may write anywhere. */
+    enum { NOBODY = 65534 };
+    const uid_t user = geteuid();
+    assert_int_equal(chmod("out", 0555), 0);
+    const bool is_unprivileged = user != 0 || seteuid(NOBODY) == 0;
+    const bool is_replaceable = pp_output_check_replaceable(&folder, "file", &error);
+    assert_int_equal(seteuid(user), 0);
+    assert_int_equal(chmod("out", 0755), 0);
+
+    assert_true(pp_output_folder_close(&folder, &error));
+    if (!is_unprivileged)
+        skip();
+    assert_false(is_replaceable);
+#endif
 }
 
 TEST(files_are_told_apart_by_identity)
@@ -222,6 +253,7 @@ int main(void)
         TEST_IN_SCRATCH(nothing_is_written_above_the_folder),
         TEST_IN_SCRATCH(a_temporary_can_be_read_and_is_not_swept_while_it_is_written),
         TEST_IN_SCRATCH(moving_never_replaces_and_removing_forgives),
+        TEST_IN_SCRATCH(a_file_in_a_read_only_folder_is_not_replaceable),
         TEST_IN_SCRATCH(files_are_told_apart_by_identity),
         TEST_IN_SCRATCH(a_probe_knows_whether_the_folder_ignores_case),
         TEST_IN_SCRATCH(a_read_notices_that_the_file_changed),
