@@ -7,4 +7,5 @@ sources += files(
   'tree.c',
   'walk.c',
   'zip_file.c',
+  'zip_headers.c',
 )

@@ -3,6 +3,7 @@
 #include "base/map.h"
 #include "base/path.h"
 #include "files/zip_file.h"
+#include "files/zip_headers.h"
 #include "os/thread.h"
 
 /* The most that deflate can pack. A larger claim is false, and is refused before anything is allocated for it. */
@@ -23,6 +24,7 @@ typedef struct {
 struct Package {
     Lock lock; /* guards `file`; the rest does not change once the package is open */
     ZipFile file;
+    ZipDirectory directory; /* empty unless headers are checked */
     LIST(Entry) entries;
     size_t folder_count;
     Map by_path;
@@ -34,6 +36,7 @@ struct PackageFile {
     const Entry *entry;
     zip_file_t *stream;
     uint64_t position;
+    bool is_header_checked;
 };
 
 static const Entry *find(const Package *package, const char *path)
@@ -160,12 +163,19 @@ Package *pp_package_open(const char *path, Error *error)
     return NULL;
 }
 
+bool pp_package_check_headers(Package *package, Error *error)
+{
+    const uint64_t count = (uint64_t)zip_get_num_entries(package->file.zip, 0);
+    return pp_zip_directory_read(&package->directory, &package->file.input, count, error);
+}
+
 void pp_package_close(Package *package)
 {
     if (!package)
         return;
 
     pp_zip_close(&package->file);
+    pp_zip_directory_free(&package->directory);
     pp_lock_free(&package->lock);
     free(package->entries.items);
     pp_map_free(&package->by_path);
@@ -179,6 +189,12 @@ FileInfo pp_package_info(const Package *package, const char *name)
     if (!entry)
         return (FileInfo){.kind = FILE_MISSING};
     return (FileInfo){.kind = entry->is_folder ? FILE_FOLDER : FILE_REGULAR, .size = entry->size};
+}
+
+bool pp_package_starts_with(const Package *package, const char *name)
+{
+    const Entry *entry = find(package, name);
+    return entry && !entry->is_folder && entry->index == 0;
 }
 
 bool pp_package_list(const Package *package, const char *folder, Strings *names, Error *error)
@@ -209,6 +225,28 @@ static bool restart(PackageFile *file, Error *error)
     return file->stream != NULL;
 }
 
+static bool check_header(PackageFile *file, Error *error)
+{
+    Package *package = file->package;
+    if (file->is_header_checked || file->entry->index >= package->directory.headers.count)
+        return true;
+
+    pp_lock(&package->lock);
+    const Bytes listed = package->directory.headers.items[file->entry->index];
+    file->is_header_checked = pp_zip_check_header(&package->file.input, listed, error);
+    pp_unlock(&package->lock);
+    return file->is_header_checked;
+}
+
+/* Callers take a file that does not open for a missing one, so damage is left for the first read to find. An empty
+ * file may never be read. */
+static bool open_entry(PackageFile *file, Error *error)
+{
+    if (file->entry->size == 0 && !check_header(file, error))
+        return false;
+    return restart(file, error);
+}
+
 PackageFile *pp_package_file_open(Package *package, const char *name, Error *error)
 {
     const Entry *entry = find(package, name);
@@ -224,7 +262,7 @@ PackageFile *pp_package_file_open(Package *package, const char *name, Error *err
     }
 
     *file = (PackageFile){.package = package, .entry = entry};
-    if (restart(file, error))
+    if (open_entry(file, error))
         return file;
     free(file);
     return NULL;
@@ -281,6 +319,8 @@ bool pp_package_file_read_at(PackageFile *file, uint64_t at, void *to, size_t si
 {
     if (at > file->entry->size || size > file->entry->size - at)
         return FAIL_FORMAT(error, "the file ends too soon");
+    if (!check_header(file, error))
+        return false;
     if (!move_to(file, at, error))
         return false;
 

@@ -12,6 +12,13 @@ typedef struct PackageFile PackageFile;
 Package *pp_package_open(const char *path, Error *error);
 void pp_package_close(Package *package);
 
+/* From now on an entry is damaged unless its own header agrees with the directory; see zip_headers.h. Call it before
+ * any file is opened. */
+bool pp_package_check_headers(Package *package, Error *error);
+
+/* Whether the directory lists a file of this name first. */
+bool pp_package_starts_with(const Package *package, const char *name);
+
 /* Names are relative to the package, and the empty name is its top. */
 FileInfo pp_package_info(const Package *package, const char *name);
 

@@ -2,16 +2,34 @@
 
 #include "base/path.h"
 
-bool pp_tree_mount(Tree *tree, const char *path, Error *error)
+/* Takes over `package`. */
+static bool add_mount(Tree *tree, const char *path, Package *package, Error *error)
 {
-    Package *package = pp_package_open(path, error);
-    if (!package)
-        return false;
     if (PUSH(tree->mounts, (Mount){path, package}))
         return true;
 
     pp_package_close(package);
     return FAIL_MEMORY(error);
+}
+
+bool pp_tree_mount(Tree *tree, const char *path, Error *error)
+{
+    Package *package = pp_package_open(path, error);
+    if (!package)
+        return false;
+    return add_mount(tree, path, package, error);
+}
+
+bool pp_tree_mount_output(Tree *tree, const char *path, Error *error)
+{
+    Package *package = pp_package_open(path, error);
+    if (!package)
+        return false;
+    if (pp_package_check_headers(package, error))
+        return add_mount(tree, path, package, error);
+
+    pp_package_close(package);
+    return false;
 }
 
 void pp_tree_free(Tree *tree)

@@ -16,6 +16,10 @@ typedef struct {
 
 /* From now on `path`, which is borrowed, is a folder. */
 bool pp_tree_mount(Tree *tree, const char *path, Error *error);
+
+/* The same for a package that pipeprep wrote. GrandOrgue must be able to open it, so its headers are checked too. */
+bool pp_tree_mount_output(Tree *tree, const char *path, Error *error);
+
 void pp_tree_free(Tree *tree);
 
 /* The package that `path` lies in, or NULL. Mounting another moves it. */

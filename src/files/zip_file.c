@@ -1,9 +1,6 @@
 #include "files/zip_file.h"
 
-/* libzip holds the whole directory in memory, at several times its size. The largest organs need about 5 MiB. */
-enum { LARGEST_DIRECTORY = 64 << 20, SMALLEST_DIRECTORY_ENTRY = 46 };
-
-enum { END_SIZE = 22, LONGEST_COMMENT = 65535, LOCATOR_SIZE = 20, END64_SIZE = 56 };
+enum { SMALLEST_DIRECTORY_ENTRY = 46 };
 
 static zip_int64_t read_source(ZipFile *file, void *to, uint64_t wanted)
 {
@@ -53,24 +50,24 @@ static zip_int64_t serve_libzip(void *context, void *data, zip_uint64_t size, zi
 
 static bool check_claim(uint64_t entries, uint64_t directory_size, Error *error)
 {
-    if (directory_size > LARGEST_DIRECTORY || entries > LARGEST_DIRECTORY / SMALLEST_DIRECTORY_ENTRY)
+    if (directory_size > ZIP_LARGEST_DIRECTORY || entries > ZIP_LARGEST_DIRECTORY / SMALLEST_DIRECTORY_ENTRY)
         return FAIL_LIMIT(error, "the package's list of files is larger than the limit of %d MiB",
-                          LARGEST_DIRECTORY >> 20);
+                          ZIP_LARGEST_DIRECTORY >> 20);
     return true;
 }
 
 /* `at` is that of an end record. In ZIP64, the locator before it points to the true figures. */
 static bool check_end_record(const InputFile *input, Bytes tail, size_t at, Error *error)
 {
-    if (at < LOCATOR_SIZE || !bytes_have(tail, at - LOCATOR_SIZE, "PK\6\7")) {
+    if (at < ZIP_LOCATOR_SIZE || !bytes_have(tail, at - ZIP_LOCATOR_SIZE, "PK\6\7")) {
         const uint64_t directory_size = le32(tail.data + at + 12);
         if (directory_size > input->info.size)
             return true;
         return check_claim(0, directory_size, error);
     }
 
-    uint8_t end64[END64_SIZE];
-    const uint64_t end64_at = le64(tail.data + at - LOCATOR_SIZE + 8);
+    uint8_t end64[ZIP_END64_SIZE];
+    const uint64_t end64_at = le64(tail.data + at - ZIP_LOCATOR_SIZE + 8);
     if (end64_at > input->info.size || input->info.size - end64_at < sizeof end64)
         return true;
     if (!pp_input_read(input, end64_at, end64, sizeof end64, error))
@@ -81,14 +78,14 @@ static bool check_end_record(const InputFile *input, Bytes tail, size_t at, Erro
 /* Looks at the size of the directory before libzip allocates for it. Any other fault is left for libzip to name. */
 static bool check_directory_size(const InputFile *input, Error *error)
 {
-    const size_t size = (size_t)MIN(input->info.size, LOCATOR_SIZE + END_SIZE + LONGEST_COMMENT);
+    const size_t size = (size_t)MIN(input->info.size, ZIP_LONGEST_TAIL);
     uint8_t *tail = malloc(size + 1);
     if (!tail)
         return FAIL_MEMORY(error);
 
     bool ok = pp_input_read(input, input->info.size - size, tail, size, error);
-    for (size_t at = 0; ok && at + END_SIZE <= size; at++) {
-        const bool ends_the_file = at + END_SIZE + le16(tail + at + 20) == size;
+    for (size_t at = 0; ok && at + ZIP_END_SIZE <= size; at++) {
+        const bool ends_the_file = at + ZIP_END_SIZE + le16(tail + at + 20) == size;
         if (ends_the_file && memcmp(tail + at, "PK\5\6", 4) == 0)
             ok = check_end_record(input, (Bytes){tail, size}, at, error);
     }

@@ -6,6 +6,13 @@
 
 #include <zip.h>
 
+/* libzip holds the whole directory in memory, at several times its size. The largest organs need about 5 MiB. */
+enum { ZIP_LARGEST_DIRECTORY = 64 << 20 };
+
+/* The records that end a ZIP. A comment may follow them. */
+enum { ZIP_END_SIZE = 22, ZIP_LOCATOR_SIZE = 20, ZIP_END64_SIZE = 56 };
+enum { ZIP_LONGEST_TAIL = ZIP_LOCATOR_SIZE + ZIP_END_SIZE + UINT16_MAX };
+
 /* libzip keeps a pointer to this, so it must stay where it is. One thread at a time may use it. */
 typedef struct {
     zip_t *zip;

@@ -25,7 +25,7 @@ bool pp_store_open_to_read(Store *store, const Plan *plan, const char *path, Err
     pp_lock_init(&store->lock);
 
     const bool is_package = pp_file_info(path).kind == FILE_REGULAR;
-    if (is_package && !pp_tree_mount(&store->tree, path, error))
+    if (is_package && !pp_tree_mount_output(&store->tree, path, error))
         return FAIL_AT(error, "%s", path);
     return pp_contents_record(store, &store->record, error);
 }

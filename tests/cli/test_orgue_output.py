@@ -4,10 +4,11 @@ import os
 import subprocess
 import zipfile
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from organs import pipes, rank
+from organs import package, pipes, rank
 from program import PROGRAM, RECORD, convert, pipeprep, put, records, tree
 
 PACKAGE = "out/t.orgue"
@@ -115,6 +116,71 @@ def test_a_damaged_entry_is_found_and_repaired(name):
 
     pack("-u")
     assert tree("out") == {"t.orgue": whole, "t.orgue.1.kept": damaged}
+
+
+HEADER_FIELDS = {"signature": 0, "version": 4, "flags": 7, "method": 8, "time": 10, "crc": 14, "packed size": 18,
+                 "size": 22, "name length": 26, "extra length": 28, "name": 30}
+
+
+def damage_header(name, field):
+    raw = bytearray(Path(PACKAGE).read_bytes())
+    with zipfile.ZipFile(PACKAGE) as package:
+        raw[package.getinfo(name).header_offset + HEADER_FIELDS[field]] ^= 8
+    put(PACKAGE, raw)
+    return bytes(raw)
+
+
+@pytest.mark.parametrize("name, field", [
+    *(("c.wv", field) for field in HEADER_FIELDS), ("empty.txt", "extra length"),
+    *((name, "signature") for name in [RECORD, "organindex.ini", "README.txt", "empty.txt", "t.organ"]),
+])
+def test_a_damaged_header_is_found_and_repaired(name, field):
+    put("in/empty.txt", "")
+    pack()
+    whole = Path(PACKAGE).read_bytes()
+    damaged = damage_header(name, field)
+    for sources in [], ["--source", "in"]:
+        done = pipeprep("verify", "-q", *sources, PACKAGE, status=1)
+        assert name in done.stdout + done.stderr
+
+    pack("-u")
+    assert tree("out") == {"t.orgue": whole, "t.orgue.1.kept": damaged}
+
+
+def test_a_package_with_a_damaged_start_is_repaired():
+    pack()
+    whole = Path(PACKAGE).read_bytes()
+    damaged = bytes(64) + whole[64:]
+    put(PACKAGE, damaged)
+    pipeprep("verify", PACKAGE, status=1)
+    pack("-u")
+    assert tree("out") == {"t.orgue": whole, "t.orgue.1.kept": damaged}
+
+
+def test_the_headers_of_a_source_package_are_not_checked():
+    package(PACKAGE, tree("in"))
+    damage_header("README.txt", "time")
+    convert(PACKAGE, to="folder")
+    assert Path("folder/README.txt").read_text() == "about"
+
+
+def test_a_strangers_package_is_not_ours_for_holding_a_record():
+    package(PACKAGE, {"t.organ": "[Organ]", RECORD: ""})
+    assert "did not write" in pack("-u", status=1).stderr
+
+
+@pytest.mark.parametrize("is_streamed", [False, True])
+def test_verify_accepts_the_headers_of_another_writer(is_streamed):
+    pack()
+    inside = entries()
+    with open(PACKAGE, "wb") as file:
+        # Where it cannot seek, zipfile puts each checksum after the content.
+        sink = SimpleNamespace(write=file.write, flush=file.flush) if is_streamed else file
+        with zipfile.ZipFile(sink, "w") as package:
+            for name, content in inside.items():
+                with package.open(name, "w", force_zip64=name == "c.wv") as entry:
+                    entry.write(content)
+    pipeprep("verify", PACKAGE)
 
 
 @pytest.mark.parametrize("name", ["organindex.ini", "t.organ", "c.wv"])

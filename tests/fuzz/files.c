@@ -71,6 +71,8 @@ bool fuzz_package(Bytes input)
     const bool accepted = package != NULL;
     if (package)
         read_everything(package, "", 0);
+    if (package && pp_package_check_headers(package, &error))
+        read_everything(package, "", 0);
     pp_package_close(package);
     close(descriptor);
     return accepted;

@@ -32,13 +32,32 @@ static Owner owner_by_first_entry(const char *path)
     return is_ours ? OWNER_EDITED : OWNER_STRANGER;
 }
 
+/* Where the start is damaged, the directory at the end still names the first entry. */
+static bool find_owner(const char *path, Owner *owner, Error *error)
+{
+    *owner = owner_by_first_entry(path);
+    if (*owner != OWNER_STRANGER)
+        return true;
+
+    Package *package = pp_package_open(path, error);
+    if (!package)
+        return !is_fatal(error);
+    if (pp_package_starts_with(package, RECORD_NAME))
+        *owner = OWNER_EDITED;
+    pp_package_close(package);
+    return true;
+}
+
 bool pp_check_earlier_package(const Store *store, const Strings *also_read, Owner *owner, Error *error)
 {
     *owner = OWNER_NONE;
     if (pp_file_info(store->path).kind == FILE_MISSING && !pp_is_symlink(store->path))
         return true;
 
-    Occupant occupant = {.owner = owner_by_first_entry(store->path), .is_audio = true};
+    Occupant occupant = {.is_audio = true};
+    if (!find_owner(store->path, &occupant.owner, error))
+        return false;
+
     SourceIndex sources = {0};
     bool ok = pp_index_sources(&sources, store->plan, also_read, error);
     ok = ok && pp_check_not_source(&sources, store->path, NULL, error);

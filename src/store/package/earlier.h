@@ -5,7 +5,8 @@
 #include "store/store.h"
 
 /* Before the work: refuses a file that may not be replaced. A package that pipeprep wrote starts with its record, so
- * even one that was cut short shows that. It counts as OWNER_EDITED until the next function has found otherwise. */
+ * even one that has lost either end shows that. It counts as OWNER_EDITED until the next function has found otherwise.
+ */
 bool pp_check_earlier_package(const Store *store, const Strings *also_read, Owner *owner, Error *error);
 
 /* Sets `is_unedited` to whether the package that is mounted in the store's tree holds just what its record lists.

@@ -81,7 +81,7 @@ static bool open_package(Store *store, const Strings *also_read, Error *error)
     /* An earlier package that is too damaged to open is no error: it just has no files to use again. */
     const pipeprep_batch_options *options = store->plan->options;
     const bool may_reuse = package->owner == OWNER_EDITED && !options->force;
-    if (may_reuse && !pp_tree_mount(&store->tree, store->path, error) && is_fatal(error))
+    if (may_reuse && !pp_tree_mount_output(&store->tree, store->path, error) && is_fatal(error))
         return false;
     if (options->dry_run)
         return true;

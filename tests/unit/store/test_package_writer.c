@@ -1,5 +1,7 @@
 /* Packages are read back with libzip at its strictest, and their ZIP64 fields as GrandOrgue reads them. */
+#include "files/zip_headers.h"
 #include "store/package/writer.h"
+#include "support/scratch.h"
 #include "support/testing.h"
 
 #include <zip.h>
@@ -99,6 +101,20 @@ static bool has_zip64_end(const Package *package)
     return bytes_have(buffer_bytes(&package->bytes), package->bytes.size - END_SIZE - LOCATOR_SIZE, "PK\6\7");
 }
 
+static void assert_headers_pass_verify(Package *package)
+{
+    write_file("p.orgue", buffer_bytes(&package->bytes));
+    InputFile input;
+    assert_true(pp_input_open(&input, "p.orgue", &package->error));
+
+    ZipDirectory directory = {0};
+    assert_true(pp_zip_directory_read(&directory, &input, package->writer.entries, &package->error));
+    for (size_t i = 0; i < package->writer.entries; i++)
+        assert_true(pp_zip_check_header(&input, directory.headers.items[i], &package->error));
+    pp_zip_directory_free(&directory);
+    pp_input_close(&input);
+}
+
 TEST(entries_read_back_wherever_zip64_sets_in)
 {
     static const char *const entries[][2] = {
@@ -123,6 +139,7 @@ TEST(entries_read_back_wherever_zip64_sets_in)
             assert_entry(zip, entries[k][0], bytes_of(entries[k][1]));
 
         assert_headers_suit_grandorgue(&package);
+        assert_headers_pass_verify(&package);
         assert_int_equal(has_zip64_end(&package), thresholds[i] != UINT32_MAX);
         discard(&package, zip);
     }
@@ -156,6 +173,7 @@ TEST(more_than_65535_entries_fit)
     zip_t *zip = finish_and_open(&package);
     assert_int_equal(zip_get_num_entries(zip, 0), COUNT);
     assert_entry(zip, "65536", bytes_of("65536"));
+    assert_headers_pass_verify(&package);
     discard(&package, zip);
 }
 
@@ -222,9 +240,9 @@ TEST(names_that_would_spoil_the_package_are_refused)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(entries_read_back_wherever_zip64_sets_in),
+        TEST_IN_SCRATCH(entries_read_back_wherever_zip64_sets_in),
         cmocka_unit_test(an_offset_past_4_gib_keeps_its_upper_bits),
-        cmocka_unit_test(more_than_65535_entries_fit),
+        TEST_IN_SCRATCH(more_than_65535_entries_fit),
         cmocka_unit_test(a_file_is_copied_in_pieces),
         cmocka_unit_test(a_file_that_changes_between_its_two_readings_is_refused),
         cmocka_unit_test(names_that_would_spoil_the_package_are_refused),
