@@ -13,6 +13,9 @@
 /* Every file that pipeprep keeps for itself has a name that starts so. */
 #define RESERVED_PREFIX ".pipeprep"
 
+/* See store/record.h. */
+#define RECORD_NAME RESERVED_PREFIX ".record"
+
 /* A temporary's name is the prefix, something unique, and the suffix. */
 #define TEMPORARY_PREFIX RESERVED_PREFIX "-"
 #define TEMPORARY_SUFFIX ".tmp"

@@ -6,7 +6,9 @@
 #include "base/text.h"
 #include "files/walk.h"
 #include "instrument/formats.h"
+#include "os/output.h"
 #include "os/paths.h"
+#include "os/probe.h"
 #include "plan/link/dependencies.h"
 
 #define PACKAGES ".orgue"
@@ -61,19 +63,41 @@ static bool is_report(const Plan *plan, FileId id)
     return false;
 }
 
+static bool share_a_record(const char *folder, const char *other)
+{
+    Buffer record = {0}, other_record = {0};
+    pp_append_format(&record, "%s/" RECORD_NAME, folder);
+    pp_append_format(&other_record, "%s/" RECORD_NAME, other);
+    const bool has_paths = !record.failed && !other_record.failed;
+    const bool is_shared = has_paths && pp_look_like_one_file(buffer_text(&record), buffer_text(&other_record));
+    pp_buffer_free(&record);
+    pp_buffer_free(&other_record);
+    return is_shared;
+}
+
+/* Through FUSE the output has another id. If it is missed here, its files count as sources and the run is refused. */
+static bool is_alias_of_output(const Plan *plan, const char *path, FileKind kind)
+{
+    const char *output = plan->options->output;
+    if (!output || pp_tree_mount_of(&plan->tree, path))
+        return false;
+    if (kind == FILE_FOLDER)
+        return share_a_record(path, output);
+    return pp_look_like_one_file(path, output);
+}
+
 /* The search passes over the output folder or package, and notes that it met it. */
-static bool is_the_output(Search *search, FileInfo info)
+static bool is_the_output(Search *search, const char *path, FileInfo info)
 {
     Plan *plan = search->planner->plan;
 
     /* Another shard may create it at any moment. */
     if (!search->output.inode && plan->options->output)
         search->output = pp_file_info(plan->options->output).id;
-    if (!same_file(info.id, search->output))
+    if (!same_file(info.id, search->output) && !is_alias_of_output(plan, path, info.kind))
         return false;
 
-    if (!search->wants_companions_only)
-        plan->output_is_among_sources = true;
+    plan->output_is_among_sources = true;
     return true;
 }
 
@@ -160,7 +184,7 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
         return pp_planner_add(search->planner, path, PIPEPREP_KIND_SAMPLE, &index, error);
     }
 
-    if (search->planner->plan->format == PIPEPREP_FORMAT_ORGUE && is_the_output(search, info))
+    if (search->planner->plan->format == PIPEPREP_FORMAT_ORGUE && is_the_output(search, path, info))
         return true;
     if (pp_path_has_extension(path, PACKAGES) && !pp_tree_mount_of(search->walker.tree, path))
         return search_package(search, path, error);
@@ -169,7 +193,7 @@ static bool on_file(void *context, const char *path, FileInfo info, Error *error
 
 static bool wants_folder(void *context, const char *path, FileInfo info)
 {
-    if (is_the_output(context, info))
+    if (is_the_output(context, path, info))
         return false;
 
     /* Hidden folders hold a version control system's copies, or deleted files. */

@@ -8,8 +8,7 @@
 #include "base/arena.h"
 #include "base/list.h"
 #include "base/map.h"
-
-#define RECORD_NAME ".pipeprep.record"
+#include "os/output.h"
 
 /* The first line holds a checksum of the rest, so it alone tells whether the record has changed. */
 enum { RECORD_HEADING_SIZE = 35 };

@@ -214,7 +214,12 @@ static bool mark_those_in_searched_folders(Subfolders *subfolders, const Plan *p
     bool ok = map_searched_folders(plan, &subfolders->arena, &searched, error);
     for (size_t i = 0; ok && i < subfolders->list.count; i++) {
         Subfolder *subfolder = &subfolders->list.items[i];
-        if (subfolder->exists && pp_real_path(subfolder->path, &real) && lies_in_any(&real, &searched))
+        if (!subfolder->exists)
+            continue;
+
+        /* Through another mount, the real path does not show what the search has seen. */
+        const bool is_below = pp_real_path(subfolder->path, &real) && lies_in_any(&real, &searched);
+        if (is_below || plan->output_is_among_sources)
             subfolder->is_among_inputs = true;
         ok = buffer_ok(&real, error);
     }
