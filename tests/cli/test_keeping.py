@@ -247,6 +247,18 @@ def scales(*names):
     return {w.Wave(f"out/{name}").scale for name in names}
 
 
+def test_a_group_stays_as_it_is_if_a_definition_of_part_of_it_cannot_be_moved():
+    convert("in")
+    put("out/mine/t.organ", rank(["..\\release\\a"]))
+    before = tree("out")
+    pipes(a=0.5)
+    os.chmod("out/mine", 0o555)
+    done = without_privileges("convert", "-u", "-o", "out", "in")
+    assert done.returncode == 1
+    assert "mine/t.organ names it" in done.stderr
+    assert tree("out") == before
+
+
 def test_a_group_stays_as_it_is_if_part_of_it_is_read_only():
     convert("in")
     before = tree("out")

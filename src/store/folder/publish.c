@@ -64,6 +64,14 @@ static bool check_none_above(const Outdated *outdated, Error *error)
                 outdated->above);
 }
 
+static bool check_can_set_aside(const Folder *folder, const Outdated *outdated, Error *error)
+{
+    for (size_t i = 0; folder->is_open && i < outdated->within.count; i++)
+        if (!pp_output_check_replaceable(&folder->output, outdated->within.items[i], error))
+            return FAIL_AT(error, "%s names it", outdated->within.items[i]);
+    return true;
+}
+
 bool pp_folder_admit(Store *store, Delivery *delivery, Workspace *workspace, Error *error)
 {
     Folder *folder = store->state;
@@ -85,6 +93,7 @@ bool pp_folder_admit(Store *store, Delivery *delivery, Workspace *workspace, Err
     Outdated outdated = {0};
     bool ok = pp_find_outdated(folder, delivery, &outdated, error);
     ok = ok && check_none_above(&outdated, error);
+    ok = ok && check_can_set_aside(folder, &outdated, error);
     pp_outdated_free(&outdated);
     return ok;
 }
