@@ -81,7 +81,8 @@ static void put_definition(Session *session, const char *text, uint64_t fit_of_s
     Error error;
     assert_true(pp_store_freeze(&session->store, &error));
     const Delivery delivery = admitted(session, "t.organ", text, 0);
-    const RecordEntry entry = {"t.organ", false, delivery.hash, &(Need){"a.wav", fit_of_sample}, 1};
+    const RecordEntry entry = {
+        .path = "t.organ", .hash = delivery.hash, .needs = &(Need){"a.wav", fit_of_sample}, .need_count = 1};
     assert_true(pp_record_add(&session->store.record, &entry, &error));
     assert_true(pp_store_save_record(&session->store, &error));
     assert_int_equal(put(session, delivery), PIPEPREP_OK);
