@@ -88,9 +88,11 @@ def test_a_file_beside_a_list_is_not_among_the_sources():
     assert copies() == {"notes.1.kept": "mine"}
 
 
+@posix_only
 @either_report
 @pytest.mark.parametrize("flags", [[], ["-f"]])
 def test_the_list_on_standard_input_is_refused(option, flags):
+    """Wine cannot tell which file a Unix descriptor is, so test_windows.py redirects the list in cmd."""
     with open(put("list", "in/a.wav\n")) as listed:
         done = subprocess.run([PROGRAM, "convert", "-o", "out", *flags, option, "list"], stdin=listed,
                               capture_output=True, text=True)

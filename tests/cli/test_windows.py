@@ -219,6 +219,16 @@ def test_an_output_that_a_player_holds_open_is_kept_and_named(unpacked):
     assert tree("out") == before
 
 
+@pytest.mark.parametrize("option", ["--manifest", "--depfile"])
+@pytest.mark.parametrize("flag", ["", "-f"])
+def test_a_report_does_not_replace_the_list_on_standard_input(unpacked, option, flag):
+    pipe("a.wav")
+    put("list", "a.wav\n")
+    line = f'"{on_drive(unpacked / "pipeprep.exe")}" convert -o out {flag} {option} list <list'
+    assert b"this is a source" in cmd(line, status=2).stderr
+    assert Path("list").read_text() == "a.wav\n"
+
+
 @pytest.mark.parametrize("flag", ["-f", "-u"])
 def test_a_source_is_safe_under_another_letter_case(flag):
     pipe("Organ/Pipe.wav")
