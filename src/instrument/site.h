@@ -39,6 +39,7 @@ typedef struct Site {
 
     Standing standing;
     Span span;
+    bool has_blanks; /* `span` takes in blanks around the value, which some players would not pass over */
 
     /* Where and under which name the owner can be given a value of its own. */
     size_t insert_at;

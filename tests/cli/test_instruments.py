@@ -38,7 +38,7 @@ def test_an_organ_changes_only_in_its_gains(encode, decode):
     assert sorted(tree("out")) == sorted(tree("in"))
     assert tree("out")["about.html"] == b"<p>"
     assert decode(tree("out")["t.organ"]) == (
-        ORGAN.replace("attack", f"attack\r\nPipe001Gain={offset('a'):.4f}").replace("-1,5", f"{offset('b') - 1.5:.4f}")
+        ORGAN.replace("attack", f"attack\r\nPipe001Gain={offset('a'):.4f}").replace(" -1,5", f"{offset('b') - 1.5:.4f}")
         + f"\r\nPipe005Gain={offset('c'):.4f}")
     assert offset("a") == offset("a_off") != offset("b")
     assert_exact(w.Wave("in/a_off.wav"), w.Wave("out/a_off.wav"), taps("--filter", "grandorgue"))

@@ -1,5 +1,6 @@
 """An instrument that loads still does once converted, and check and verify agree with its player."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -67,3 +68,18 @@ def test_a_picture_must_be_an_image():
     assert errors(path, 0) == []
     put("in/a.png", "<html>not found</html>")
     assert errors(path, 1) == ["unreadable"]
+
+
+@pytest.mark.parametrize("line, written", [
+    ("Pipe001= a.wav", "Pipe001=a.wav"), ("Pipe001=a.wav\t", "Pipe001=a.wav"), ("Pipe001=\tA.wav", "Pipe001=a.wav"),
+    ("Pipe001Gain= -3", "Pipe001Gain=G"), ("Pipe001Gain=+3 \t", "Pipe001Gain=G"), ("Pipe001Gain=\t", "Pipe001Gain=G"),
+    ("Pipe001CuePoint= 9000", "Pipe001CuePoint=4500"), ("Pipe001= a;b.wav", "Pipe001=a;b.wav"),
+    ("Pipe001=a.wav\t ", "Pipe001=a.wav\t "), ("Pipe001Gain=-3\t; by ear", "Pipe001Gain=G\t; by ear"),
+    ("Pipe001CuePoint=9000\t", "Pipe001CuePoint=4500\t"), ("Pipe001Release001= a.wav", "Pipe001Release001= a.wav"),
+])
+def test_a_rewritten_value_loses_only_the_blanks_that_would_stop_the_load(line, written):
+    put("in/a.wav", w.sample(TONE))
+    put("in/a;b.wav", w.sample(TONE))
+    convert(put("in/t.organ", f"[Rank001]\r\nPipe001=a.wav\r\n{line}\r\n"), "--rate", "22050")
+    text = re.sub(r"-\d+\.\d{4}", "G", Path("out/t.organ").read_text())
+    assert text.splitlines().count(written) == 1 + (written == "Pipe001=a.wav")

@@ -37,12 +37,15 @@ static Span span_of_path(const Edits *edits, const Site *site, const char *path)
         return site->span;
 
     const Bytes rest = bytes_from(buffer_bytes(&edits->definition->text), site->span.at);
-    return (Span){site->span.at, pp_trim(pp_before(rest, '\n')).size};
+    const Bytes name = pp_trim(pp_before(rest, '\n'));
+    return (Span){site->span.at, (size_t)(name.data - rest.data) + name.size};
 }
 
 static bool edit_path(Edits *edits, const Site *site, Error *error)
 {
     const char *path = pp_new_path(edits, site->owner);
+    if (!path && site->has_blanks)
+        path = edits->definition->references.items[site->owner].path;
     if (!path)
         return true;
 

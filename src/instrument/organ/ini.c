@@ -243,6 +243,25 @@ void pp_ini_free(Ini *ini)
     pp_arena_free(&ini->arena);
 }
 
+static size_t value_start(const IniEntry *entry)
+{
+    return (size_t)(entry->value.data - entry->line.data);
+}
+
+size_t pp_ini_blanks_before(const IniEntry *entry)
+{
+    return value_start(entry) - strlen(entry->key) - strlen("=");
+}
+
+size_t pp_ini_blanks_after(const IniEntry *entry)
+{
+    const Bytes rest = bytes_from(entry->line, value_start(entry) + entry->value.size);
+    const bool is_all_blank = rest.size > 0 && pp_trim(rest).size == 0;
+    if (!is_all_blank || rest.data[rest.size - 1] == ' ')
+        return 0;
+    return rest.size;
+}
+
 bool pp_ini_integer(const IniEntry *entry, int64_t *number)
 {
     const Bytes value = entry->value;

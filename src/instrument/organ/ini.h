@@ -44,6 +44,11 @@ static inline bool has_value(const IniEntry *entry)
     return entry && entry->value.size > 0;
 }
 
+/* Older versions of GrandOrgue take these blanks for part of the value: all before it, and those at the end of its line
+ * unless the last is a space. */
+size_t pp_ini_blanks_before(const IniEntry *entry);
+size_t pp_ini_blanks_after(const IniEntry *entry);
+
 /* Reads the digits that a value starts with, and "none" as 0. False for what GrandOrgue refuses. */
 bool pp_ini_integer(const IniEntry *entry, int64_t *number);
 

@@ -73,6 +73,8 @@ static bool read_frame(const PipeFile *file, IniEntry *entry, SiteKind kind, boo
     *frame = (uint32_t)number;
     Site site = pp_entry_site(reader, entry, kind, file->reference);
     site.number = *frame;
+    if (!is_unread)
+        pp_take_in_blanks(&site, entry);
     return pp_add_site(reader->definition, site, reader->error);
 }
 

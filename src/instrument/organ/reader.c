@@ -70,6 +70,18 @@ Site pp_entry_site(const OrganReader *reader, IniEntry *entry, SiteKind kind, si
     return (Site){.kind = kind, .owner = owner, .place = entry->place, .span = pp_span_of(reader, entry->value)};
 }
 
+void pp_take_in_blanks(Site *site, const IniEntry *entry)
+{
+    /* Every version ignores what follows a whole number. */
+    const bool is_whole_number = site->kind != SITE_GAIN && site->kind != SITE_PATH;
+    const size_t before = pp_ini_blanks_before(entry);
+    const size_t after = is_whole_number ? 0 : pp_ini_blanks_after(entry);
+
+    site->span.at -= before;
+    site->span.length += before + after;
+    site->has_blanks = before + after > 0;
+}
+
 bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_unread, const char *need)
 {
     if (is_unread) {
@@ -112,6 +124,8 @@ bool pp_read_gain(const OrganReader *reader, IniEntry *entry, size_t voice)
 
     Site site = pp_entry_site(reader, entry, SITE_GAIN, voice);
     site.number = db;
+    if (!is_unread)
+        pp_take_in_blanks(&site, entry);
     return pp_add_gain_site(reader->definition, site, reader->error);
 }
 
@@ -161,7 +175,10 @@ bool pp_add_reference(const OrganReader *reader, IniEntry *entry, Reference refe
     if (!reference.path || !add_other_readings(reader, entry, &reference))
         return FAIL_MEMORY(reader->error);
 
-    const Site site = pp_entry_site(reader, entry, SITE_PATH, organ->references.count);
+    Site site = pp_entry_site(reader, entry, SITE_PATH, organ->references.count);
+    if (!reference.is_unread && !reference.is_document)
+        pp_take_in_blanks(&site, entry);
+
     if (!PUSH(organ->references, reference))
         return FAIL_MEMORY(reader->error);
     return pp_add_site(organ, site, reader->error);

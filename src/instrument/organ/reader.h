@@ -40,6 +40,9 @@ Span pp_span_of(const OrganReader *reader, Bytes part);
 /* Starts a site for the value of an entry. */
 Site pp_entry_site(const OrganReader *reader, IniEntry *entry, SiteKind kind, size_t owner);
 
+/* For a site that GrandOrgue reads: a new value then also replaces the blanks that an older version would refuse. */
+void pp_take_in_blanks(Site *site, const IniEntry *entry);
+
 /* For a value that stops GrandOrgue from loading. It fails the definition, unless the key is one that GrandOrgue never
  * reads; then it is only worth a warning. `need` completes "needs ...". */
 bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_unread, const char *need);
