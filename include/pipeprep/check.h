@@ -13,7 +13,7 @@ typedef enum pipeprep_finding_kind {
     PIPEPREP_FINDING_RELEASE = 4,    /* a release position that stops the load */
 
     /* Warnings. */
-    PIPEPREP_FINDING_SPELLING = 5, /* a path that works only on some systems */
+    PIPEPREP_FINDING_SPELLING = 5, /* a path or value that works only on some systems or versions */
     PIPEPREP_FINDING_NO_LOOP = 6,  /* a sustained pipe that will stop sounding */
     PIPEPREP_FINDING_CLICK = 7,    /* a loop whose jump stands out from the rest of it */
     PIPEPREP_FINDING_CLIPPING = 8, /* runs of samples at full scale */

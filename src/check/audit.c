@@ -130,6 +130,13 @@ static bool audit_references(Audit *audit, size_t instrument_index, Error *error
     return true;
 }
 
+static const char *advice_for(const Objection *objection)
+{
+    if (objection->kind == OBJECTION_OF_OLD_VERSIONS)
+        return "Write the value plainly, with no blanks around it.";
+    return "Correct the line named in the definition.";
+}
+
 static void report_objections(Audit *audit, const Instrument *instrument)
 {
     static const pipeprep_finding_kind kinds[] = {
@@ -137,13 +144,16 @@ static void report_objections(Audit *audit, const Instrument *instrument)
         [OBJECTION_TO_COUNT] = PIPEPREP_FINDING_MISSING,
         [OBJECTION_TO_LOOP] = PIPEPREP_FINDING_LOOP,
         [OBJECTION_TO_RELEASE] = PIPEPREP_FINDING_RELEASE,
+        [OBJECTION_OF_OLD_VERSIONS] = PIPEPREP_FINDING_SPELLING,
     };
 
     const Definition *definition = &instrument->definition;
     for (size_t i = 0; i < definition->objections.count; i++) {
         const Objection *objection = &definition->objections.items[i];
         const Subject subject = {&audit->findings, file_at(audit, instrument->item)->source, objection->place};
-        pp_find(&subject, kinds[objection->kind], "line %u: %s", objection->place.line, objection->message);
+        pipeprep_finding *finding =
+            pp_find(&subject, kinds[objection->kind], "line %u: %s", objection->place.line, objection->message);
+        advise(finding, advice_for(objection));
     }
 }
 

@@ -23,6 +23,13 @@ typedef struct {
 /* Returns the finding, which is valid until the next is added. NULL when out of memory. */
 PP_PRINTF(3) pipeprep_finding *pp_find(const Subject *subject, pipeprep_finding_kind kind, const char *format, ...);
 
+/* Replaces the usual advice for a finding's kind by a text that lasts for ever. `finding` may be NULL. */
+static inline void advise(pipeprep_finding *finding, const char *advice)
+{
+    if (finding)
+        finding->advice = advice;
+}
+
 /* Leaves `from` empty. */
 void pp_findings_move(Findings *to, Findings *from);
 

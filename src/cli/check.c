@@ -12,7 +12,7 @@ static const char *const headings[] = {
     [PIPEPREP_FINDING_FORMAT] = "files in a form that the player refuses",
     [PIPEPREP_FINDING_LOOP] = "loops that stop the load",
     [PIPEPREP_FINDING_RELEASE] = "releases that stop the load",
-    [PIPEPREP_FINDING_SPELLING] = "paths that work only on some systems",
+    [PIPEPREP_FINDING_SPELLING] = "paths and values that work only on some systems",
     [PIPEPREP_FINDING_NO_LOOP] = "pipes that will stop sounding",
     [PIPEPREP_FINDING_CLICK] = "loops that click, the worst first",
     [PIPEPREP_FINDING_CLIPPING] = "recordings that clip",
@@ -50,6 +50,18 @@ static void print_finding(const pipeprep_finding *finding, Layout layout)
     print_line(stdout, "  %s:%u: %s: %s", definition, finding->line, path, finding->message);
 }
 
+/* Prints each different advice once, in the order of the findings. There are only a few. */
+static void print_advice(const pipeprep_finding *const *findings, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        size_t earlier = i;
+        while (earlier > 0 && strcmp(findings[earlier - 1]->advice, findings[i]->advice) != 0)
+            earlier--;
+        if (earlier == 0)
+            printf("  What to do: %s\n", findings[i]->advice);
+    }
+}
+
 /* The findings are all of one kind. */
 static void print_kind(const pipeprep_finding *const *findings, size_t count, Layout layout)
 {
@@ -63,7 +75,8 @@ static void print_kind(const pipeprep_finding *const *findings, size_t count, La
     if (listed < count)
         printf("  ... and %zu more; -v lists them all\n", count - listed);
 
-    printf("  What to do: %s\n\n", first->advice);
+    print_advice(findings, listed);
+    putchar('\n');
 }
 
 static void print_findings(const pipeprep_finding *const *findings, size_t count, Layout layout)

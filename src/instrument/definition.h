@@ -90,9 +90,15 @@ typedef enum {
     FAULT_UNDEFINED_VARIABLE,
 } DefinitionFault;
 
-typedef enum { OBJECTION_TO_TEXT, OBJECTION_TO_COUNT, OBJECTION_TO_LOOP, OBJECTION_TO_RELEASE } ObjectionKind;
+typedef enum {
+    OBJECTION_TO_TEXT,
+    OBJECTION_TO_COUNT, /* something is counted or referred to, and is not there */
+    OBJECTION_TO_LOOP,
+    OBJECTION_TO_RELEASE,
+    OBJECTION_OF_OLD_VERSIONS, /* the latest version of the player loads it */
+} ObjectionKind;
 
-/* Something that stops the player from loading the definition, though it does not hinder converting it. */
+/* Something that stops the player from loading the definition, but did not stop us from parsing it. */
 typedef struct {
     ObjectionKind kind;
     Place place;

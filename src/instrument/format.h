@@ -13,10 +13,15 @@ typedef struct {
     void *context;
 } Includer;
 
-/* What an SFZ can draw on besides its own bytes. */
+/* What a parser is given besides the definition's own bytes. */
 typedef struct {
+    /* For an SFZ. */
     Includer includer;
     const Bank *bank; /* or NULL */
+
+    /* For an organ that is only to be checked. More of its values are looked at, and a bad one is an objection rather
+     * than a fault. Such a definition must not be rewritten. */
+    bool is_for_check;
 } Surroundings;
 
 struct Edits;

@@ -66,6 +66,7 @@ static bool check_set(Run *run, pipeprep_report **report, Error *error)
     /* Findings take the place of results. The estimates of memory need the scale groups. */
     run->options.on_result = NULL;
     run->plan.needs_no_groups = false;
+    run->plan.is_for_check = true;
     if (!pp_run_plan(run, error))
         return false;
 

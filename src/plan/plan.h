@@ -77,6 +77,7 @@ typedef struct {
     const pipeprep_batch_options *options;
     Converter *converter;
     const atomic_bool *stop;
+    bool is_for_check;      /* a bad value does not fail its organ, which then cannot be rewritten */
     pipeprep_format format; /* of the outputs */
     bool needs_no_groups;   /* `groups` stays empty. With no output either, unnamed audio counts as samples. */
     bool takes_definitions; /* every input is one, whatever its name */

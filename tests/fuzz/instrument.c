@@ -98,6 +98,12 @@ bool fuzz_organ(Bytes input)
         REQUIRE(rewrite(&settings, &organ, false));
     }
 
+    /* A check reads more values, and refuses no more than a conversion does. */
+    Definition checked;
+    const bool is_checked = parse(&checked, "a.organ", input, &(Surroundings){.is_for_check = true});
+    REQUIRE(is_checked || !accepted);
+
+    pp_definition_free(&checked);
     pp_definition_free(&organ);
     pp_definition_free(&settings);
     return accepted;

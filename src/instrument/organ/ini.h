@@ -15,6 +15,7 @@ typedef struct {
     Bytes line;  /* without its line end */
     Place place;
     bool is_site;      /* for the caller: a conversion may change its value */
+    bool is_rejected;  /* for the caller: it has objected to the value */
     bool is_miscased;  /* pp_ini_find() has taken it for a name in another letter case */
     size_t other_case; /* an earlier entry whose name differs only in letter case, or NOT_FOUND */
 } IniEntry;

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "instrument/organ/gzip.h"
+#include "instrument/organ/keys.h"
 #include "instrument/organ/pictures.h"
 #include "instrument/organ/pipes.h"
 #include "instrument/organ/ranks.h"
@@ -73,6 +74,20 @@ static void warn_about_letter_case(const OrganReader *reader)
     }
 }
 
+/* A text with pipes and no [Organ] passes as a part of an organ. One with neither is some other file. */
+static bool check_describes_organ(const OrganReader *reader)
+{
+    const Ini *ini = &reader->ini;
+    if (reader->definition->voices.count > 0)
+        return true;
+    for (size_t i = 0; i < ini->entries.count; i++)
+        if (pp_equal_folded(bytes_of(ini->entries.items[i].section), "Organ"))
+            return true;
+
+    const Objection objection = {OBJECTION_TO_TEXT, ini->entries.items[0].place, "it has no [Organ] section"};
+    return pp_object(reader->definition, objection, reader->error);
+}
+
 static bool read_organ(const OrganReader *reader)
 {
     const Ini *ini = &reader->ini;
@@ -88,7 +103,11 @@ static bool read_organ(const OrganReader *reader)
             return false;
     }
 
+    if (!check_describes_organ(reader))
+        return false;
     if (!pp_check_ranks(reader, &layout))
+        return false;
+    if (!pp_check_section_keys(reader, &layout))
         return false;
 
     warn_about_letter_case(reader);
@@ -172,10 +191,8 @@ static bool read_file(OrganReader *reader, Bytes raw, const char *file, bool (*r
     return true;
 }
 
-static bool parse(Definition *definition, Bytes raw, const char *file, bool (*read_entries)(const OrganReader *),
-                  Error *error)
+static bool parse(OrganReader reader, Bytes raw, const char *file, bool (*read_entries)(const OrganReader *))
 {
-    OrganReader reader = {.definition = definition, .error = error};
     const bool ok = read_file(&reader, raw, file, read_entries);
     pp_ini_free(&reader.ini);
     return ok;
@@ -183,13 +200,14 @@ static bool parse(Definition *definition, Bytes raw, const char *file, bool (*re
 
 bool pp_parse_organ(Definition *organ, Bytes raw, const char *file, const Surroundings *surroundings, Error *error)
 {
-    (void)surroundings;
-    return parse(organ, raw, file, read_organ, error);
+    const OrganReader reader = {.definition = organ, .is_for_check = surroundings->is_for_check, .error = error};
+    return parse(reader, raw, file, read_organ);
 }
 
 bool pp_parse_organ_settings(Definition *settings, Bytes raw, const char *file, const Surroundings *surroundings,
                              Error *error)
 {
     (void)surroundings;
-    return parse(settings, raw, file, read_settings, error);
+    const OrganReader reader = {.definition = settings, .error = error};
+    return parse(reader, raw, file, read_settings);
 }

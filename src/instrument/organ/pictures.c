@@ -1,6 +1,7 @@
 #include "instrument/organ/pictures.h"
 
 #include "base/text.h"
+#include "instrument/organ/keys.h"
 #include "instrument/text_file.h"
 
 /* Image, MaskOff, Bitmap003, Key012ImageOn, ImageOff_Cis and the like; but not BitmapCount or DispImageNum. */
@@ -42,5 +43,9 @@ bool pp_read_picture(const OrganReader *reader, const Layout *layout, IniEntry *
         .optional = true,
         .is_document = starts_with_word(entry->key, "InfoFilename"),
     };
-    return pp_add_reference(reader, entry, picture);
+    if (!pp_add_reference(reader, entry, picture))
+        return false;
+    if (is_unread || picture.is_document)
+        return true;
+    return pp_check_name_key(reader, entry);
 }

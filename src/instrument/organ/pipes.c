@@ -1,8 +1,7 @@
 #include "instrument/organ/pipes.h"
 
 #include "base/text.h"
-
-enum { LONGEST_CROSSFADE_MS = 3000, LONGEST_KEY_PRESS_MS = 100000 };
+#include "instrument/organ/keys.h"
 
 typedef struct {
     const OrganReader *reader;
@@ -43,7 +42,7 @@ static IniEntry *file_key(const PipeFile *file, const char *ending)
     return section_key(file->pipe, pp_joined_name(file->prefix.text, ending).text);
 }
 
-static bool read_count(const Pipe *pipe, const IniEntry *entry, bool is_unread, unsigned *count)
+static bool read_count(const Pipe *pipe, IniEntry *entry, bool is_unread, unsigned *count)
 {
     *count = 0;
     if (!has_value(entry))
@@ -173,38 +172,6 @@ static void read_playing_rules(const PipeFile *file)
     reference->loads_release = pp_ini_flag_or(file_key(file, "LoadRelease"), !voice_of(file->pipe)->is_percussive);
 }
 
-static bool check_ranges(const PipeFile *file)
-{
-    static const struct {
-        const char *key;
-        int least, most;
-        bool is_for_attacks_only;
-        ObjectionKind kind;
-    } ranges[] = {
-        {"AttackStart", 0, INT32_MAX, true, OBJECTION_TO_LOOP},
-        {"LoopCrossfadeLength", 0, LONGEST_CROSSFADE_MS, true, OBJECTION_TO_LOOP},
-        {"CuePoint", -1, INT32_MAX, false, OBJECTION_TO_RELEASE},
-        {"ReleaseEnd", -1, INT32_MAX, false, OBJECTION_TO_RELEASE},
-    };
-
-    Definition *organ = file->pipe->reader->definition;
-    const Reference *reference = reference_of(file);
-    for (size_t i = 0; i < COUNT_OF(ranges) && !reference->is_unread; i++) {
-        if (ranges[i].is_for_attacks_only && reference->role != ROLE_ATTACK)
-            continue;
-
-        const IniEntry *entry = file_key(file, ranges[i].key);
-        const int64_t number = pp_ini_integer_or(entry, 0);
-        if (number >= ranges[i].least && number <= ranges[i].most)
-            continue;
-
-        const char *message = pp_arena_format(&organ->arena, "'%.*s' is out of GrandOrgue's range", SHOWN(entry->line));
-        if (!pp_object(organ, (Objection){ranges[i].kind, entry->place, message}, file->pipe->reader->error))
-            return false;
-    }
-    return true;
-}
-
 static bool read_file(const Pipe *pipe, IniEntry *entry, Name prefix, Role role, bool is_unread)
 {
     if (!has_value(entry)) {
@@ -219,16 +186,18 @@ static bool read_file(const Pipe *pipe, IniEntry *entry, Name prefix, Role role,
         return false;
 
     read_playing_rules(&file);
-    if (!check_ranges(&file))
+    if (!read_positions(&file))
         return false;
-    return read_positions(&file);
+    if (is_unread)
+        return true;
+    return pp_check_file_keys(pipe->reader, pipe->section.name.text, prefix.text, reference_of(&file));
 }
 
 /* `word` is "Attack" or "Release". Files beyond the pipe's count are not loaded. */
 static bool read_further_files(const Pipe *pipe, const char *word, Role role)
 {
     const bool pipe_is_unread = voice_of(pipe)->is_unread;
-    const IniEntry *count_entry = pipe_key(pipe, pp_joined_name(word, "Count").text);
+    IniEntry *count_entry = pipe_key(pipe, pp_joined_name(word, "Count").text);
     unsigned count;
     if (!read_count(pipe, count_entry, pipe_is_unread, &count))
         return false;
@@ -365,13 +334,14 @@ bool pp_read_pipe(const OrganReader *reader, const Layout *layout, IniEntry *ent
     Pipe pipe = {.reader = reader};
     if (!identify(&pipe, entry))
         return true;
-    if (bytes_equal(entry->value, bytes_of("DUMMY")) || bytes_have(entry->value, 0, "REF:"))
-        return true;
 
     const char *why_unread = why_pipe_is_unread(&pipe, layout);
     const bool is_unread = why_unread != NULL;
-    if (is_unread && !has_value(entry))
+    const bool stands_in = bytes_equal(entry->value, bytes_of("DUMMY")) || bytes_have(entry->value, 0, "REF:");
+    if (is_unread && (stands_in || !has_value(entry)))
         return true;
+    if (stands_in)
+        return pp_check_name_key(reader, entry);
     if (is_unread)
         pp_warn_alike(&reader->definition->warnings, why_unread,
                       "[%s] has pipes that GrandOrgue never loads, because %s", pipe.section.name.text, why_unread);
@@ -384,5 +354,9 @@ bool pp_read_pipe(const OrganReader *reader, const Layout *layout, IniEntry *ent
         return false;
     if (!read_further_files(&pipe, "Release", ROLE_RELEASE))
         return false;
-    return read_gain(&pipe, entry);
+    if (!read_gain(&pipe, entry))
+        return false;
+    if (is_unread)
+        return true;
+    return pp_check_pipe_keys(reader, pipe.section.name.text, pipe.key.name.text);
 }

@@ -82,7 +82,7 @@ void pp_take_in_blanks(Site *site, const IniEntry *entry)
     site->has_blanks = before + after > 0;
 }
 
-bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_unread, const char *need)
+bool pp_reject_value(const OrganReader *reader, IniEntry *entry, bool is_unread, const char *need)
 {
     if (is_unread) {
         pp_warn_in(
@@ -90,6 +90,12 @@ bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_u
             "'%.*s' needs %s; GrandOrgue never reads it, so it is left as it is and may not suit the new samples",
             SHOWN(entry->line), need);
         return true;
+    }
+
+    if (reader->is_for_check) {
+        entry->is_rejected = true;
+        const char *message = pp_arena_format(&reader->definition->arena, "'%.*s' needs %s", SHOWN(entry->line), need);
+        return pp_object(reader->definition, (Objection){OBJECTION_TO_TEXT, entry->place, message}, reader->error);
     }
 
     pp_set_error_in(reader->error, entry->place, "'%.*s' needs %s", SHOWN(entry->line), need);

@@ -8,6 +8,7 @@
 typedef struct {
     Definition *definition;
     Ini ini;
+    bool is_for_check; /* see Surroundings */
     Error *error;
 } OrganReader;
 
@@ -44,8 +45,8 @@ Site pp_entry_site(const OrganReader *reader, IniEntry *entry, SiteKind kind, si
 void pp_take_in_blanks(Site *site, const IniEntry *entry);
 
 /* For a value that stops GrandOrgue from loading. It fails the definition, unless the key is one that GrandOrgue never
- * reads; then it is only worth a warning. `need` completes "needs ...". */
-bool pp_reject_value(const OrganReader *reader, const IniEntry *entry, bool is_unread, const char *need);
+ * reads; then it is only worth a warning. For a check it is an objection instead. `need` completes "needs ...". */
+bool pp_reject_value(const OrganReader *reader, IniEntry *entry, bool is_unread, const char *need);
 
 /* For something that GrandOrgue needs and that is not there. It is both an objection and a warning. `message` is in the
  * definition's arena, or NULL for want of memory. */

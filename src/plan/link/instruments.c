@@ -24,7 +24,8 @@ static bool parse_text(Includes *includes, Instrument *instrument, Bytes raw, Er
     Definition *definition = &instrument->definition;
     const Locator *locator = includes->locator;
     const char *source = file_at(locator->planner, instrument->item)->source;
-    Surroundings surroundings = {.includer = {pp_read_include, includes}};
+    Surroundings surroundings = {.includer = {pp_read_include, includes},
+                                 .is_for_check = locator->planner->plan->is_for_check};
     const bool is_parsed = pp_definition_parse(definition, locator->format, raw, source, &surroundings, error);
     if (!definition->lacks_variable || (!is_parsed && is_fatal(error)))
         return is_parsed;

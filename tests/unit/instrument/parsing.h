@@ -24,7 +24,7 @@ static inline bool read_from_array(void *context, const char *path, const char *
 
 static inline bool try_parse(const char *file, Bytes text, const char **includes, const Bank *bank)
 {
-    const Surroundings surroundings = {{read_from_array, includes}, bank};
+    const Surroundings surroundings = {.includer = {read_from_array, includes}, .bank = bank};
     pp_definition_free(&parsed);
     return pp_definition_parse(&parsed, pp_definition_format(file), text, file, &surroundings, &parse_error);
 }
