@@ -109,6 +109,7 @@ static bool measure_sections(const Sitting *sitting, const Playback *playback, M
 static bool examine_pipe(const Sitting *sitting, const Subject *subject, Mention *mention, Playback *playback)
 {
     pp_check_grandorgue_reads(subject, sitting->source, sitting->file);
+    sitting->examination->loops_in_organ = sitting->timeline.markers->loops.count > 0;
     check_sustains(sitting, subject, mention);
     if (!pp_play_in_organ(subject, &sitting->timeline, mention->definition, mention->reference, playback,
                           sitting->error))

@@ -25,6 +25,7 @@ typedef struct {
 
     /* Only where an organ plays the file. */
     LIST(Section) sections;
+    bool loops_in_organ; /* GrandOrgue finds a loop in it */
     Tag tag;             /* as far as a scale depends on it: flags, peak, level and rate */
     uint32_t lower_rate; /* that --rate auto would choose */
 } Examination;

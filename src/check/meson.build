@@ -1,4 +1,5 @@
 sources += files(
+  'attacks.c',
   'audit.c',
   'clipping.c',
   'examine.c',

@@ -1,5 +1,6 @@
 #include "check/report.h"
 
+#include "check/attacks.h"
 #include "check/memory.h"
 
 typedef struct {
@@ -71,6 +72,7 @@ static void count_examined(const Audit *audit, pipeprep_report *report)
 static bool fill_report(Audit *audit, Report *report, Error *error)
 {
     count_examined(audit, &report->shown);
+    pp_compare_attacks(audit);
     if (!collect_findings(audit, error))
         return false;
     if (!list_findings(&audit->findings, report, error))

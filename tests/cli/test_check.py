@@ -127,6 +127,23 @@ def test_a_line_that_stops_the_load_is_an_error(line, kind):
         (kind, "in/t.organ", 7)]
 
 
+@pytest.mark.parametrize("lines, errors", [
+    ("Pipe001=a.wav Pipe001AttackCount=1 Pipe001Attack001=once.wav", [8]),
+    ("Pipe001=once.wav Pipe001AttackCount=2 Pipe001Attack001=once.wav Pipe001Attack002=a.wav", [6]),
+    ("Pipe001=once.wav Pipe001AttackCount=1 Pipe001Attack001=once.wav Pipe001LoopCount=1 Pipe001Loop001End=7999", [8]),
+    ("Pipe001=once.wav Pipe001AttackCount=1 Pipe001Attack001=a.wav Pipe001LoopCount=1 Pipe001Loop001End=7999", []),
+    ("Pipe001=a.wav Pipe001AttackCount=1 Pipe001Attack001=once.wav Pipe001Percussive=Y", []),
+    ("Pipe001=a.wav Pipe001Attack001=once.wav Pipe001ReleaseCount=1 Pipe001Release001=once.wav Pipe002=once.wav", []),
+])
+def test_the_attacks_of_a_pipe_must_all_loop_or_none(lines, errors):
+    put("in/a.wav", SOUND)
+    put("in/once.wav", w.sample(TONE))
+    organ(lines)
+    found = [each for each in findings("in", status=len(errors)) if each["severity"] == "error"]
+    assert [(each["kind"], each["path"], each["line"]) for each in found] == [
+        ("loop", "in/once.wav", line) for line in errors]
+
+
 def test_each_definition_is_told_of_a_missing_file_and_an_organ_refuses_ogg():
     put("in/a.ogg", b"OggS" + bytes(100))
     put("in/t.sfz", "<region> sample=a.ogg <region> sample=absent.wav")
