@@ -45,6 +45,11 @@ static Bytes after_id3(Bytes file)
     return bytes_from(file, MIN(pp_id3_size(file), file.size));
 }
 
+bool pp_is_in_format_that_is_read(Bytes start)
+{
+    return format_of(after_id3(start)) != NULL;
+}
+
 bool pp_source_recognise(Bytes start, Error *error)
 {
     const Bytes content = after_id3(start);

@@ -81,3 +81,13 @@ bool pp_find_lossy_mark(ReadPart *read, void *file, uint64_t size, bool *is_loss
     *is_lossy = pp_starts_ogg_or_mp3(start_bytes);
     return true;
 }
+
+bool pp_check_may_be_audio(Bytes start, uint64_t size, Error *error)
+{
+    /* A picture in a tag can fill the start, or leave too little of it to tell by. */
+    const size_t tag_size = pp_id3_size(start);
+    const bool tag_hides_content = size > start.size && tag_size > start.size / 2;
+    if (tag_hides_content || pp_is_in_format_that_is_read(start))
+        return true;
+    return pp_check_other_audio(start, error);
+}

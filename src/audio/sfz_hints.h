@@ -17,4 +17,7 @@ bool pp_find_wavetable_mark(ReadPart *read, void *file, uint64_t size, bool *is_
 /* Whether the file starts as an Ogg or an MP3 does. It fails only if `read` does. */
 bool pp_find_lossy_mark(ReadPart *read, void *file, uint64_t size, bool *is_lossy, Error *error);
 
+/* Fails for a file of `size` bytes whose `start` shows that no player could take it for audio. */
+bool pp_check_may_be_audio(Bytes start, uint64_t size, Error *error);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/path.h"
 #include "base/text.h"
+#include "check/copied_audio.h"
 #include "instrument/format.h"
 
 static const File *file_at(const Audit *audit, size_t index)
@@ -9,11 +10,15 @@ static const File *file_at(const Audit *audit, size_t index)
     return &audit->plan->files.items[index];
 }
 
+static bool is_in_sfz(const Reference *reference)
+{
+    return reference->role == ROLE_REGION || reference->role == ROLE_RAW_AUDIO;
+}
+
 /* On any system, since a definition travels between them. GrandOrgue starts every path from the organ's folder. */
 static bool is_absolute(const Reference *reference)
 {
-    const bool is_in_sfz = reference->role == ROLE_REGION || reference->role == ROLE_RAW_AUDIO;
-    return is_in_sfz && (reference->path[0] == '/' || pp_path_starts_with_drive(reference->path));
+    return is_in_sfz(reference) && (reference->path[0] == '/' || pp_path_starts_with_drive(reference->path));
 }
 
 /* For a reference that leads nowhere, and so has no file in the plan. */
@@ -99,6 +104,19 @@ static bool check_name(Audit *audit, const Instrument *instrument, size_t index,
     return true;
 }
 
+/* The pipeline reads only what is converted, so a file that an SFZ plays and we only copy is looked at here. */
+static bool check_if_copied(Audit *audit, const Reference *reference, size_t target, Error *error)
+{
+    const File *file = file_at(audit, target);
+    Examination *examination = &audit->examinations[target];
+    if (!is_in_sfz(reference) || !file_is_due(file, PIPEPREP_KIND_OTHER) || examination->is_checked_as_copy)
+        return true;
+
+    examination->is_checked_as_copy = true;
+    const Subject subject = {&audit->findings, file->source, reference->place};
+    return pp_check_copied_audio(&subject, &audit->plan->tree, error);
+}
+
 static bool add_mention(Audit *audit, size_t file, Mention *mention, Error *error)
 {
     if (!PUSH(audit->examinations[file].mentions, mention))
@@ -124,7 +142,11 @@ static bool audit_references(Audit *audit, size_t instrument_index, Error *error
             return false;
 
         const size_t target = instrument->targets[i];
-        if (is_loaded_sample(reference) && target != NOT_FOUND && !add_mention(audit, target, &mentions[i], error))
+        if (target == NOT_FOUND)
+            continue;
+        if (!check_if_copied(audit, reference, target, error))
+            return false;
+        if (is_loaded_sample(reference) && !add_mention(audit, target, &mentions[i], error))
             return false;
     }
     return true;

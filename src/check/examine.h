@@ -19,9 +19,10 @@ typedef struct {
     bool is_wanted; /* it is to be read and examined */
 
     Findings findings;
-    bool is_read;      /* all that follows is known */
-    bool is_converted; /* it is an output of pipeprep */
-    size_t loops;      /* that were listened to */
+    bool is_checked_as_copy; /* by copied_audio.h, in place of being examined */
+    bool is_read;            /* all that follows is known */
+    bool is_converted;       /* it is an output of pipeprep */
+    size_t loops;            /* that were listened to */
 
     /* Only where an organ plays the file. */
     LIST(Section) sections;

@@ -2,6 +2,7 @@ sources += files(
   'attacks.c',
   'audit.c',
   'clipping.c',
+  'copied_audio.c',
   'examine.c',
   'findings.c',
   'json.c',

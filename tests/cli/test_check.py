@@ -1,6 +1,7 @@
 """pipeprep check: its findings, its report, and its figures for memory."""
 
 import os
+import re
 import shutil
 import zipfile
 
@@ -151,6 +152,33 @@ def test_each_definition_is_told_of_a_missing_file_and_an_organ_refuses_ogg():
     organ("Pipe001=a.ogg Pipe002=absent.wav")
     assert [(each["kind"], each["definition"]) for each in findings("in", status=1)] == [
         ("missing", "in/t.organ"), ("missing", "in/t.sfz"), ("format", "in/t.organ")]
+
+
+MP3 = b"\xff\xfb\x90\x64" + bytes(400)
+COPIED = ["<region> sample=a.ogg", "<region> sample=a.mp3", "<region> sample=a.wav oscillator=on",
+          "<effect> impulse=a.wav"]
+
+
+def sfz_with_copied_audio(line, content):
+    put("in/" + re.search(r"a\.\w+", line)[0], content)
+    return put("in/t.sfz", f"\n{line}\n{line}\n")
+
+
+@pytest.mark.parametrize("line", COPIED)
+@pytest.mark.parametrize("content", [b"", b"<html>\xff\xfb</html>", b"404", bytes(70000), SOUND[:9000]], ids=range(5))
+def test_audio_that_is_only_copied_must_be_audio(line, content):
+    path = sfz_with_copied_audio(line, content)
+    assert [(each["kind"], each["line"]) for each in findings(path, status=1)] == [("unreadable", 2)]
+    convert(path)
+
+
+@pytest.mark.parametrize("line", COPIED[1:3])
+@pytest.mark.parametrize("content", [
+    b"OggS" + bytes(100), MP3, bytes(999) + MP3, b"ID3\3\0\0\0\x08\0\0" + bytes(1 << 17) + MP3,
+    w.sample(40 * w.pipe(40000), BROKEN_LOOP),
+], ids=range(5))
+def test_copied_audio_that_may_play_is_no_finding(line, content):
+    assert findings(sfz_with_copied_audio(line, content)) == []
 
 
 def whole_organ(second_pipe, more=""):

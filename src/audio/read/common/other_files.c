@@ -73,6 +73,30 @@ bool pp_starts_ogg_or_mp3(Bytes start)
     return bytes_have(start, 0, "OggS") || starts_mp3(start);
 }
 
+/* A decoder searches for an MP3's first frame, so padding or a tag of any kind may come before it. */
+static bool holds_mpeg(Bytes start)
+{
+    for (; start.size > 0; start = bytes_from(start, 1))
+        if (starts_mpeg(start))
+            return true;
+    return false;
+}
+
+bool pp_check_other_audio(Bytes start, Error *error)
+{
+    if (start.size == 0)
+        return FAIL_FORMAT(error, "the file is empty");
+
+    const Bytes content = bytes_from(start, MIN(pp_id3_size(start), start.size));
+    const char *name = name_of(content, not_audio, COUNT_OF(not_audio));
+    if (name)
+        return FAIL_FORMAT(error, "not audio: it is %s", name);
+
+    if (name_of(content, other_audio, COUNT_OF(other_audio)) || holds_mpeg(content))
+        return true;
+    return FAIL_FORMAT(error, "not audio: it starts like no format that a player reads");
+}
+
 size_t pp_id3_size(Bytes start)
 {
     enum { HEADER = 10, FLAGS_AT = 5, SIZE_AT = 6, HAS_FOOTER = 0x10 };

@@ -10,6 +10,9 @@ size_t pp_id3_size(Bytes start);
 
 bool pp_starts_ogg_or_mp3(Bytes start);
 
+/* Fails, and says what it is instead, for a file that starts like no audio of another format than ours. */
+bool pp_check_other_audio(Bytes start, Error *error);
+
 /* These return false. `start` is the file's first bytes, and `tag` the format tag of a WAV. */
 bool pp_refuse_other_file(Bytes start, Error *error);
 bool pp_refuse_wave_encoding(unsigned tag, unsigned bits, Error *error);
