@@ -17,6 +17,7 @@ typedef struct {
     const Source *source;
     Bytes file;
     Timeline timeline;
+    Timeline in_organ; /* with only the markers that GrandOrgue reads */
     Loaded loaded;
     Error *error;
 } Sitting;
@@ -75,7 +76,7 @@ static bool listen_to_loops(const Sitting *sitting, const Subject *subject, cons
 static void check_sustains(const Sitting *sitting, const Subject *subject, const Mention *mention)
 {
     const Reference *reference = mention->reference;
-    const Timeline *timeline = &sitting->timeline;
+    const Timeline *timeline = &sitting->in_organ;
     if (reference->role != ROLE_ATTACK || is_percussive(mention))
         return;
     if (reference->loop_count > 0 || timeline->markers->loops.count > 0)
@@ -83,8 +84,17 @@ static void check_sustains(const Sitting *sitting, const Subject *subject, const
     if (is_silent(sitting, (Stretch){0, timeline->frames}))
         return;
 
-    pp_find(subject, PIPEPREP_FINDING_NO_LOOP, "it has no loop, so a held note stops after %.1f s",
-            (double)timeline->frames / timeline->rate);
+    const double seconds = (double)timeline->frames / timeline->rate;
+    if (sitting->timeline.markers->loops.count == 0) {
+        pp_find(subject, PIPEPREP_FINDING_NO_LOOP, "it has no loop, so a held note stops after %.1f s", seconds);
+        return;
+    }
+
+    pipeprep_finding *finding = pp_find(
+        subject, PIPEPREP_FINDING_NO_LOOP,
+        "GrandOrgue does not see its loop, which lies beyond the RIFF size or before another 'smpl' chunk, so a held note stops after %.1f s",
+        seconds);
+    advise(finding, "Save the file again from a loop editor.");
 }
 
 static bool add_section(const Sitting *sitting, Section section, size_t *index)
@@ -109,9 +119,9 @@ static bool measure_sections(const Sitting *sitting, const Playback *playback, M
 static bool examine_pipe(const Sitting *sitting, const Subject *subject, Mention *mention, Playback *playback)
 {
     pp_check_grandorgue_reads(subject, sitting->source, sitting->file);
-    sitting->examination->loops_in_organ = sitting->timeline.markers->loops.count > 0;
+    sitting->examination->loops_in_organ = sitting->in_organ.markers->loops.count > 0;
     check_sustains(sitting, subject, mention);
-    if (!pp_play_in_organ(subject, &sitting->timeline, mention->definition, mention->reference, playback,
+    if (!pp_play_in_organ(subject, &sitting->in_organ, mention->definition, mention->reference, playback,
                           sitting->error))
         return false;
     return measure_sections(sitting, playback, mention);
@@ -260,12 +270,18 @@ static bool examine_audio(Sitting *sitting, Workspace *workspace)
     return examine_mentions(sitting);
 }
 
-static bool decode_and_examine(const Recipe *recipe, Workspace *workspace, Bytes file, Source *source, Markers *markers,
-                               Examination *examination, Error *error)
+typedef struct {
+    Markers all, in_organ;
+} FileMarkers;
+
+static bool decode_and_examine(const Recipe *recipe, Workspace *workspace, Bytes file, Source *source,
+                               FileMarkers *markers, Examination *examination, Error *error)
 {
     if (!pp_source_decode(source, &workspace->decoded, recipe->stop, error))
         return false;
-    if (!pp_markers_read(source, markers, error))
+    if (!pp_markers_read(source, &markers->all, error))
+        return false;
+    if (!pp_read_markers_as_grandorgue(source, file, &markers->in_organ, error))
         return false;
 
     Sitting sitting = {
@@ -273,7 +289,8 @@ static bool decode_and_examine(const Recipe *recipe, Workspace *workspace, Bytes
         .examination = examination,
         .source = source,
         .file = file,
-        .timeline = {markers, source->pcm.frames, source->rate},
+        .timeline = {&markers->all, source->pcm.frames, source->rate},
+        .in_organ = {&markers->in_organ, source->pcm.frames, source->rate},
         .loaded = {recipe->converter->kernels, &source->pcm, source->bits, 1},
         .error = error,
     };
@@ -284,14 +301,15 @@ static bool decode_and_examine(const Recipe *recipe, Workspace *workspace, Bytes
 bool pp_examine(const Recipe *recipe, Workspace *workspace, Bytes file, Examination *examination, Error *error)
 {
     Source source;
-    Markers markers = {0};
+    FileMarkers markers = {0};
     Warnings mended = {0}; /* what our reader forgives; refusals.c tells whether the player does */
 
     bool ok = pp_source_open(&source, file, &mended, error);
     if (ok)
         ok = decode_and_examine(recipe, workspace, file, &source, &markers, examination, error);
 
-    pp_markers_free(&markers);
+    pp_markers_free(&markers.all);
+    pp_markers_free(&markers.in_organ);
     pp_source_close(&source);
     pp_warnings_free(&mended);
 

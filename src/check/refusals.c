@@ -2,10 +2,14 @@
  * walked again here in its way. */
 #include "check/refusals.h"
 
-#include "audio/markers.h"
 #include "audio/wave_format.h"
 
 enum { MOST_CHANNELS = 2 };
+
+/* Each chunk of loops or cues replaces what GrandOrgue has read from an earlier one. */
+typedef struct {
+    Chunk loops, cues;
+} MarkerChunks;
 
 /* Every function below that returns a text returns what GrandOrgue refuses, or NULL if it refuses nothing. */
 
@@ -36,7 +40,7 @@ static const char *refused_chunk(const Chunk *chunk)
 }
 
 /* `riff` ends where its header says. In a WavPack's wrapper, the data chunk has only its header. */
-static const char *refused_chunks(Bytes riff, bool is_wrapper)
+static const char *refused_chunks(Bytes riff, bool is_wrapper, MarkerChunks *kept)
 {
     bool has_format = false, has_audio = false;
     size_t at = RIFF_HEADER;
@@ -58,6 +62,10 @@ static const char *refused_chunks(Bytes riff, bool is_wrapper)
 
         if (chunk_is(&chunk, "fmt "))
             has_format = true;
+        if (chunk_is(&chunk, "smpl"))
+            kept->loops = chunk;
+        if (chunk_is(&chunk, "cue "))
+            kept->cues = chunk;
         if (is_audio && stated > 0)
             has_audio = true;
         at += size + size % 2;
@@ -72,25 +80,62 @@ static const char *refused_chunks(Bytes riff, bool is_wrapper)
     return NULL;
 }
 
+/* A WAV, or the one that a WavPack was made from, as far as GrandOrgue looks at it. */
+typedef struct {
+    Bytes bytes;
+    bool is_wrapper;
+} Riff;
+
 /* `absent` is how many of the bytes that the header counts are stored elsewhere. */
-static const char *refused_riff(Bytes riff, uint64_t absent)
+static const char *find_stated_part(Bytes whole, uint64_t absent, Riff *riff)
 {
-    const uint64_t stated = (uint64_t)le32(riff.data + 4) + CHUNK_HEADER;
+    const uint64_t stated = (uint64_t)le32(whole.data + 4) + CHUNK_HEADER;
     if (stated < absent)
         return "a WavPack file whose WAV header gives too small a size";
 
     /* What follows the stated end, such as an ID3 tag, is never looked at. */
-    const size_t size = (size_t)MIN(stated - absent, riff.size);
-    return refused_chunks(bytes_slice(riff, 0, size), absent > 0);
+    const size_t size = (size_t)MIN(stated - absent, whole.size);
+    *riff = (Riff){bytes_slice(whole, 0, size), absent > 0};
+    return NULL;
 }
 
-static const char *refused_wavpack(const Source *source)
+static const char *find_riff(const Source *source, Bytes file, Riff *riff)
 {
+    if (source->kind == CONTAINER_WAV)
+        return find_stated_part(file, 0, riff);
     if (!bytes_have(source->wrapper, 0, "RIFF") || source->wrapper.size < RIFF_HEADER)
         return "a WavPack file that was not made from a WAV, or has lost its WAV header";
 
     const uint64_t samples = (uint64_t)source->pcm.frames * source->pcm.channels;
-    return refused_riff(source->wrapper, samples * ((source->bits + 7) / 8));
+    return find_stated_part(source->wrapper, samples * ((source->bits + 7) / 8), riff);
+}
+
+/* `source` is a WAV or a WavPack. */
+static const char *refused_file(const Source *source, Bytes file, MarkerChunks *kept)
+{
+    Riff riff;
+    const char *refused = find_riff(source, file, &riff);
+    if (refused)
+        return refused;
+    return refused_chunks(riff.bytes, riff.is_wrapper, kept);
+}
+
+static bool is_wav_or_wavpack(const Source *source)
+{
+    return source->kind == CONTAINER_WAV || source->kind == CONTAINER_WAVPACK;
+}
+
+bool pp_read_markers_as_grandorgue(const Source *source, Bytes file, Markers *markers, Error *error)
+{
+    MarkerChunks kept = {0};
+    if (!is_wav_or_wavpack(source) || refused_file(source, file, &kept))
+        return pp_markers_read(source, markers, error);
+
+    /* One that the file lacks has no id, and is passed over. */
+    Chunk chunks[] = {kept.loops, kept.cues};
+    Source seen = *source;
+    seen.chunks = (Chunks){.items = chunks, .count = COUNT_OF(chunks)};
+    return pp_markers_read(&seen, markers, error);
 }
 
 void pp_check_grandorgue_reads(const Subject *subject, const Source *source, Bytes file)
@@ -100,13 +145,14 @@ void pp_check_grandorgue_reads(const Subject *subject, const Source *source, Byt
                 source->pcm.channels);
         return;
     }
-    if (source->kind != CONTAINER_WAV && source->kind != CONTAINER_WAVPACK) {
+    if (!is_wav_or_wavpack(source)) {
         pp_find(subject, PIPEPREP_FINDING_FORMAT, "it is %s, and GrandOrgue reads only plain WAV and WavPack",
                 source->container);
         return;
     }
 
-    const char *refused = source->kind == CONTAINER_WAV ? refused_riff(file, 0) : refused_wavpack(source);
+    MarkerChunks unused;
+    const char *refused = refused_file(source, file, &unused);
     if (refused)
         pp_find(subject, PIPEPREP_FINDING_FORMAT, "GrandOrgue refuses %s", refused);
 }

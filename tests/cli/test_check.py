@@ -229,6 +229,24 @@ def test_wavpack_needs_its_wav_header():
     assert kinds("in", status=1) == ["format"]
 
 
+@pytest.mark.parametrize("packs", [False, True])
+@pytest.mark.parametrize("content, seen", [
+    (w.sample(TONE, w.sampler([(100, 30000)]), LOOP), [LOOP]),
+    (w.sample(TONE, BROKEN_LOOP, w.sampler([(1600, 3199)])), [w.sampler([(1600, 3199)])]),
+    (w.sample(TONE, LOOP, w.sampler([])), []),
+    (w.sample(TONE, LOOP, w.cues([30000]), w.cues([10000])), [LOOP, w.cues([10000])]),
+    (w.sample(TONE) + LOOP, []),
+    (SOUND + w.cues([30000]), [LOOP]),
+], ids=range(6))
+def test_an_organ_has_only_the_markers_that_grandorgue_reads(content, seen, packs):
+    def outcome(raw):
+        put("in/a.wav", tool("wavpack", "-q", put("a.wav", raw), "-o", "-") if packs else raw)
+        return kinds("in"), memory("in")["bytes"]
+
+    organ("Pipe001=a.wav")
+    assert outcome(content) == outcome(w.sample(TONE, *seen))
+
+
 def test_names_are_checked():
     for name in ("a.wav", "b.wav", "spare.wav"):
         put(f"in/{name}", SOUND)
