@@ -27,6 +27,7 @@ struct Package {
     ZipDirectory directory; /* empty unless headers are checked */
     LIST(Entry) entries;
     size_t folder_count;
+    PackageQuirks quirks;
     Map by_path;
     Arena arena;
 };
@@ -106,6 +107,19 @@ static bool tidy_name(const char *stored, Buffer *path, Error *error)
     return buffer_ok(path, error);
 }
 
+static void note_quirks(PackageQuirks *quirks, const zip_stat_t *listed, const char *tidied)
+{
+    if (!quirks->compressed_entry && listed->comp_method != ZIP_CM_STORE)
+        quirks->compressed_entry = listed->name;
+
+    /* A folder's name ends in one slash. */
+    Bytes name = bytes_of(listed->name);
+    if (name.size > 0 && name.data[name.size - 1] == '/')
+        name.size--;
+    if (!quirks->untidy_entry && !bytes_equal(name, bytes_of(tidied)))
+        quirks->untidy_entry = listed->name;
+}
+
 static bool add_listed(Package *package, const zip_stat_t *listed, Error *error)
 {
     Buffer tidied = {0};
@@ -117,6 +131,7 @@ static bool add_listed(Package *package, const zip_stat_t *listed, Error *error)
     if (!path)
         return FAIL_MEMORY(error);
 
+    note_quirks(&package->quirks, listed, path);
     const Entry entry = {.is_folder = !*path || strchr("/\\", listed->name[strlen(listed->name) - 1]),
                          .is_stored = listed->comp_method == ZIP_CM_STORE,
                          .index = listed->index,
@@ -181,6 +196,26 @@ void pp_package_close(Package *package)
     pp_map_free(&package->by_path);
     pp_arena_free(&package->arena);
     free(package);
+}
+
+/* libzip does not tell an entry's flags. A program that streams does so for every entry, so the first stands for all.
+ */
+static bool starts_with_streamed_entry(const InputFile *input)
+{
+    enum { FLAGS_AT = 6, HAS_DESCRIPTOR = 0x08 };
+
+    uint8_t header[FLAGS_AT + 2];
+    Error ignored;
+    if (!pp_input_read(input, 0, header, sizeof header, &ignored))
+        return false;
+    return memcmp(header, "PK\3\4", 4) == 0 && (header[FLAGS_AT] & HAS_DESCRIPTOR) != 0;
+}
+
+PackageQuirks pp_package_quirks(const Package *package)
+{
+    PackageQuirks quirks = package->quirks;
+    quirks.is_streamed = starts_with_streamed_entry(&package->file.input);
+    return quirks;
 }
 
 FileInfo pp_package_info(const Package *package, const char *name)

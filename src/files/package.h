@@ -19,6 +19,15 @@ bool pp_package_check_headers(Package *package, Error *error);
 /* Whether the directory lists a file of this name first. */
 bool pp_package_starts_with(const Package *package, const char *name);
 
+/* What we read and GrandOrgue does not. The names are as stored, and last as long as the package. */
+typedef struct {
+    const char *compressed_entry; /* the first, or NULL */
+    const char *untidy_entry;     /* the first with a backslash, a doubled slash or a "." in its path, or NULL */
+    bool is_streamed;             /* the first entry's sizes follow its data, in a data descriptor */
+} PackageQuirks;
+
+PackageQuirks pp_package_quirks(const Package *package);
+
 /* Names are relative to the package, and the empty name is its top. */
 FileInfo pp_package_info(const Package *package, const char *name);
 
