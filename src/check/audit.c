@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "base/text.h"
 #include "check/copied_audio.h"
+#include "check/packages.h"
 #include "instrument/format.h"
 
 static const File *file_at(const Audit *audit, size_t index)
@@ -94,11 +95,15 @@ static bool check_name(Audit *audit, const Instrument *instrument, size_t index,
     if (!subject.path)
         return FAIL_MEMORY(error);
 
+    const Mount *mount = file ? pp_tree_mount_of(&audit->plan->tree, file->source) : NULL;
+    const bool is_organ = instrument->definition.format->player == PLAYER_GRANDORGUE;
     if (!file || file->is_missing)
         pp_find(&subject, PIPEPREP_FINDING_MISSING, "the %s is not there",
                 reference->role == ROLE_PICTURE ? "picture" : "sample");
     else if (is_false_picture(audit, instrument, reference, file))
         pp_find(&subject, PIPEPREP_FINDING_UNREADABLE, "the picture is not a PNG, JPEG, GIF, BMP or ICO image");
+    else if (mount && is_organ)
+        pp_check_path_in_package(&subject, mount, reference->path);
     else
         check_spelling(&subject, reference, instrument->spellings[index]);
     return true;
@@ -256,6 +261,8 @@ bool pp_audit_begin(Audit *audit, const Plan *plan, Error *error)
     if (!audit->examinations || !audit->mentions || !is_done)
         return FAIL_MEMORY(error);
 
+    if (!pp_check_packages(&plan->tree, &audit->findings, &audit->arena, error))
+        return false;
     if (!audit_instruments(audit, is_done, error))
         return false;
 

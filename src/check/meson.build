@@ -8,6 +8,7 @@ sources += files(
   'json.c',
   'jump.c',
   'memory.c',
+  'packages.c',
   'playback.c',
   'refusals.c',
   'report.c',
