@@ -151,11 +151,25 @@ static bool is_no_smaller(const pipeprep_progress *totals)
     return totals->bytes_in > 0 && totals->bytes_out >= totals->bytes_in;
 }
 
+/* A filter is designed for the output's rate, so --rate auto keeps that above twice the cutoff. */
+static void tell_if_cutoff_keeps_rates(const pipeprep_options *sound)
+{
+    enum { LOWEST_RATE_TO_HALVE = 44100 };
+
+    const bool has_lowpass = sound->lowpass_hz > 0;
+    const double cutoff = has_lowpass ? sound->lowpass_hz : sound->highpass_hz;
+    const double highest_kept = 4 * cutoff;
+    if (sound->auto_rate && highest_kept >= LOWEST_RATE_TO_HALVE)
+        say("note: with %s %g, --rate auto halves no file of %g Hz or less; the cutoff must be under a quarter of its rate",
+            has_lowpass ? "--lowpass" : "--highpass", cutoff, highest_kept);
+}
+
 static void tell_notes(const Session *session, const Tally *tally, int status)
 {
     const Arguments *arguments = session->arguments;
     const pipeprep_progress *totals = &session->totals;
     tell_of_copied_audio(arguments, totals->copied_audio);
+    tell_if_cutoff_keeps_rates(&arguments->sound);
     if (tally->organs == 0)
         return;
 

@@ -267,3 +267,12 @@ def test_auto_does_not_retune_a_short_loop():
         put(f"in/{length}.wav", w.sample(sine(RATE / length, RATE, 9000), w.sampler([(1000, 999 + length)])))
     assert "warning" not in convert("in", "--rate", "auto", "--filter", "none").stderr
     assert (w.Wave("out/100.wav").rate, w.Wave("out/101.wav").rate) == (22050, RATE)
+
+
+@pytest.mark.parametrize("cutoff, rate", [("11024", 22050), ("11025", 44100), ("15000", 44100)])
+def test_auto_says_once_when_a_cutoff_keeps_the_rates(cutoff, rate):
+    for name in "ab":
+        put(f"in/{name}.wav", w.sample(sine(441, 44100, 20000, 0.1)))
+    said = convert("in", "--rate", "auto", "--lowpass", cutoff).stderr
+    assert w.Wave("out/a.wav").rate == rate
+    assert said.count("--rate auto halves no file") == (rate == 44100)
