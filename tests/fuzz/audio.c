@@ -3,6 +3,7 @@
 #include "audio/decode.h"
 #include "audio/encoder.h"
 #include "audio/sfz_hints.h"
+#include "check/refusals.h"
 #include "sample/sample.h"
 
 /* Silence packs so well that a few bytes can honestly hold minutes of it. That would only slow the search. */
@@ -38,6 +39,10 @@ static void try_the_quick_looks(Bytes input)
     bool is_lossy;
     REQUIRE(pp_find_lossy_mark(pp_read_memory, &input, input.size, &is_lossy, &error));
 
+    /* Without its first byte, the input is of no format that we read. */
+    pp_check_may_be_audio(input, input.size, &error);
+    pp_check_may_be_audio(bytes_from(input, 1), input.size, &error);
+
     Buffer ending = {0};
     pp_read_wav_ending(pp_read_memory, &input, input.size, 100, &ending, &error);
     pp_buffer_free(&ending);
@@ -46,6 +51,20 @@ static void try_the_quick_looks(Bytes input)
     Bytes wav;
     pp_unpack_wav(input, &room, &wav, NULL, &error);
     pp_block_free(&room);
+}
+
+static void read_markers_as_a_player(Bytes input)
+{
+    Source source;
+    Warnings warnings = {0};
+    Markers markers = {0};
+    Error error;
+    if (pp_source_open(&source, input, &warnings, &error))
+        pp_read_markers_as_grandorgue(&source, input, &markers, &error);
+
+    pp_markers_free(&markers);
+    pp_source_close(&source);
+    pp_warnings_free(&warnings);
 }
 
 /* Whatever is accepted must become a file that reads back with the same shape and markers. */
@@ -78,6 +97,7 @@ static bool fuzz_sample(Bytes input, const char *magics)
     if (!starts_with_id(input, magics) || is_large(input))
         return false;
     try_the_quick_looks(input);
+    read_markers_as_a_player(input);
 
     Workspace workspace = {0};
     Error error;

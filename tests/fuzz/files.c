@@ -69,8 +69,10 @@ bool fuzz_package(Bytes input)
     Error error;
     Package *package = pp_package_open(path, &error);
     const bool accepted = package != NULL;
-    if (package)
+    if (package) {
+        pp_package_quirks(package);
         read_everything(package, "", 0);
+    }
     if (package && pp_package_check_headers(package, &error))
         read_everything(package, "", 0);
     pp_package_close(package);
