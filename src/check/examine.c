@@ -90,10 +90,11 @@ static void check_sustains(const Sitting *sitting, const Subject *subject, const
         return;
     }
 
-    pipeprep_finding *finding = pp_find(
-        subject, PIPEPREP_FINDING_NO_LOOP,
-        "GrandOrgue does not see its loop, which lies beyond the RIFF size or before another 'smpl' chunk, so a held note stops after %.1f s",
-        seconds);
+    pipeprep_finding *finding =
+        pp_find(subject, PIPEPREP_FINDING_NO_LOOP,
+                "GrandOrgue does not see its loop, which lies beyond the RIFF size or before another 'smpl' chunk, "
+                "so a held note stops after %.1f s",
+                seconds);
     advise(finding, "Save the file again from a loop editor.");
 }
 

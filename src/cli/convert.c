@@ -160,7 +160,8 @@ static void tell_if_cutoff_keeps_rates(const pipeprep_options *sound)
     const double cutoff = has_lowpass ? sound->lowpass_hz : sound->highpass_hz;
     const double highest_kept = 4 * cutoff;
     if (sound->auto_rate && highest_kept >= LOWEST_RATE_TO_HALVE)
-        say("note: with %s %g, --rate auto halves no file of %g Hz or less; the cutoff must be under a quarter of its rate",
+        say("note: with %s %g, --rate auto halves no file of %g Hz or less; "
+            "the cutoff must be under a quarter of its rate",
             has_lowpass ? "--lowpass" : "--highpass", cutoff, highest_kept);
 }
 
