@@ -11,7 +11,7 @@ support = static_library(
 
 # Each folder of unit/ tests the folder of src/ with its name, and adds {'name': {'sources': ...}} to this.
 # A test that needs more than os/ and support/ offer says 'posix_only': true. One with 'link_args' wraps calls to the
-# GNU C library, and is built only for Linux.
+# GNU C library, and is built only for Linux. A slow one has a 'priority', so that it starts first.
 unit_tests = {}
 subdir('unit')
 foreach name, unit : unit_tests
@@ -30,7 +30,7 @@ foreach name, unit : unit_tests
     link_with: [support, internal_library],
     dependencies: test_dependencies,
   )
-  test(name, test_program, suite: 'unit', timeout: 600)
+  test(name, test_program, suite: 'unit', timeout: 600, priority: unit.get('priority', 0))
 endforeach
 
 # The fuzz targets keep their files in Linux's memory.

@@ -30,6 +30,16 @@ installed_licence() {
     cp "/usr/share/doc/$1/copyright" "$2/licences/$3.txt"
 }
 
+build_codecs_and_helpers() {
+    local prefix=$1
+    cmake_library flac "$prefix" -DBUILD_{CXXLIBS,PROGRAMS,EXAMPLES,DOCS}=OFF -DINSTALL_MANPAGES=OFF \
+        -DWITH_{OGG,FORTIFY_SOURCE,STACK_PROTECTOR}=OFF
+    cmake_library wavpack "$prefix" -DWAVPACK_ENABLE_{ASM,LIBCRYPTO}=OFF \
+        -DWAVPACK_BUILD_{PROGRAMS,DOCS,COOLEDIT_PLUGIN,WINAMP_PLUGIN}=OFF
+    cmake_library utf8proc "$prefix"
+    cmake_library cmocka "$prefix" -DWITH_EXAMPLES=OFF
+}
+
 build_windows_libraries() {
     local prefix=$1 mingw=/usr/x86_64-w64-mingw32
     mkdir -p "$prefix"/{include,lib/pkgconfig,licences,source}
@@ -47,14 +57,12 @@ build_windows_libraries() {
         "$(pkg-config --modversion libxxhash)" "$prefix" >"$prefix/lib/pkgconfig/libxxhash.pc"
     installed_licence libxxhash-dev "$prefix" xxhash
 
-    cmake_library flac "$prefix" -DBUILD_{CXXLIBS,PROGRAMS,EXAMPLES,DOCS}=OFF -DINSTALL_MANPAGES=OFF \
-        -DWITH_{OGG,FORTIFY_SOURCE,STACK_PROTECTOR}=OFF
-    cmake_library wavpack "$prefix" -DWAVPACK_ENABLE_{ASM,LIBCRYPTO}=OFF \
-        -DWAVPACK_BUILD_{PROGRAMS,DOCS,COOLEDIT_PLUGIN,WINAMP_PLUGIN}=OFF
+    # CMake configures on one core, so two libraries are made at a time.
+    build_codecs_and_helpers "$prefix" &
+    local codecs=$!
+
     cmake_library libzip "$prefix" -DENABLE_{COMMONCRYPTO,GNUTLS,MBEDTLS,OPENSSL,WINDOWS_CRYPTO,BZIP2,LZMA,ZSTD}=OFF \
         -DBUILD_{TOOLS,REGRESS,EXAMPLES,DOC}=OFF
-    cmake_library utf8proc "$prefix"
-    cmake_library cmocka "$prefix" -DWITH_EXAMPLES=OFF
 
     # libsndfile is under the LGPL. So it is a DLL that a user can replace, and its source goes with it.
     cmake_library libsndfile "$prefix" -DBUILD_SHARED_LIBS=ON \
@@ -63,5 +71,6 @@ build_windows_libraries() {
     cp /usr/share/common-licenses/LGPL-2.1 "$prefix/licences/LGPL-2.1.txt"
 
     installed_licence mingw-w64-common "$prefix" mingw-w64
+    wait "$codecs"
     rm -rf "$prefix/work"
 }

@@ -18,5 +18,5 @@ endforeach
 
 unit_tests += {
   'api': {'sources': files('test_api.c')},
-  'faults': {'sources': files('../../support/faults.c', 'test_faults.c'), 'link_args': wrapped},
+  'faults': {'sources': files('../../support/faults.c', 'test_faults.c'), 'link_args': wrapped, 'priority': 1},
 }
