@@ -173,3 +173,13 @@ bool pp_source_decode_by_reference(Source *source, Block *room, const atomic_boo
         return true;
     return pp_samples_decode_to_floats(source, room, stop, error);
 }
+
+bool pp_source_can_open(Bytes file, Error *error)
+{
+    Source source;
+    Warnings ignored = {0};
+    const bool ok = pp_source_open(&source, file, &ignored, error);
+    pp_source_close(&source);
+    pp_warnings_free(&ignored);
+    return ok;
+}

@@ -18,6 +18,9 @@ bool pp_source_recognise(Bytes start, Error *error);
 /* Whether a file's first bytes show one of the formats that pp_source_open() reads. */
 bool pp_is_in_format_that_is_read(Bytes start);
 
+/* Whether pp_source_open() would accept a whole file. Its warnings are dropped. */
+bool pp_source_can_open(Bytes file, Error *error);
+
 /* Tells the shape of a file of `size` bytes from its `start`, which may be all of it. Fails for a file that is not
  * audio or is past a limit. Damage is left for pp_source_open() to find. */
 bool pp_peek_shape(Bytes start, uint64_t size, Shape *shape, Error *error);

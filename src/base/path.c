@@ -46,6 +46,14 @@ void pp_path_push(Buffer *path, Bytes name)
     pp_append(path, name);
 }
 
+const char *pp_joined_path(Arena *arena, const char *folder, Bytes name)
+{
+    Buffer path = {0};
+    pp_append_text(&path, folder);
+    pp_path_push(&path, name);
+    return pp_arena_adopt(arena, &path);
+}
+
 void pp_path_pop(Buffer *path)
 {
     while (path->size > 1 && path->data[path->size - 1] == '/')

@@ -2,6 +2,7 @@
 #ifndef PP_BASE_PATH_H
 #define PP_BASE_PATH_H
 
+#include "base/arena.h"
 #include "base/buffer.h"
 
 /* The part after the last slash. */
@@ -22,6 +23,9 @@ bool pp_path_starts_with_drive(const char *path);
 
 /* Adds a name, with a slash if one is needed. */
 void pp_path_push(Buffer *path, Bytes name);
+
+/* The same, as a new path in the arena. NULL when out of memory. */
+const char *pp_joined_path(Arena *arena, const char *folder, Bytes name);
 
 /* Goes up one folder, as text: "a/b" gives "a", "a" gives "", and "" gives "..". */
 void pp_path_pop(Buffer *path);

@@ -6,17 +6,6 @@
 /* Only the start of a larger file is looked at, since this memory lies outside the workers' budget. */
 enum { LARGEST_OPENED = 64 << 20 };
 
-static bool can_open(Bytes content, Error *cause)
-{
-    Source source;
-    Warnings ignored = {0};
-    const bool ok = pp_source_open(&source, content, &ignored, cause);
-
-    pp_source_close(&source);
-    pp_warnings_free(&ignored);
-    return ok;
-}
-
 /* Reads on until `content` holds the file's first `size` bytes. */
 static bool read_up_to(TreeFile *file, size_t size, Buffer *content, Error *cause)
 {
@@ -40,7 +29,7 @@ static bool seems_playable(TreeFile *file, Buffer *content, Error *cause)
 
     if (file->size > start.size && !read_up_to(file, (size_t)file->size, content, cause))
         return false;
-    return can_open(buffer_bytes(content), cause);
+    return pp_source_can_open(buffer_bytes(content), cause);
 }
 
 bool pp_check_copied_audio(const Subject *subject, const Tree *tree, Error *error)

@@ -24,15 +24,6 @@ typedef struct Visit {
 
 static bool walk_folder(Walk *walk, const Visit *visit, Error *error);
 
-/* Falls back on the path itself where the system cannot tell. NULL when out of memory. */
-static const char *real_path_of(Walk *walk, const char *path)
-{
-    Buffer real = {0};
-    if (!pp_real_path(path, &real))
-        pp_append_text(&real, path);
-    return pp_arena_adopt(&walk->arena, &real);
-}
-
 static const char *real_path_below(Walk *walk, const Visit *outer, const char *path)
 {
     Buffer real = {0};
@@ -62,7 +53,7 @@ static bool enter_subfolder(Walk *walk, const Visit *outer, const char *path, Er
 
     const bool is_link = pp_is_symlink(path);
     visit.is_through_link = is_link || outer->is_through_link;
-    visit.real = is_link ? real_path_of(walk, path) : real_path_below(walk, outer, path);
+    visit.real = is_link ? real_path_in(&walk->arena, path) : real_path_below(walk, outer, path);
     if (!visit.real)
         return FAIL_MEMORY(error);
 
@@ -135,7 +126,7 @@ bool pp_walk(const Walker *walker, const char *folder, Error *error)
 {
     Walk walk = {.walker = walker};
     if (!pp_tree_mount_of(walker->tree, folder)) {
-        walk.start = real_path_of(&walk, folder);
+        walk.start = real_path_in(&walk.arena, folder);
         if (!walk.start)
             return FAIL_MEMORY(error);
     }

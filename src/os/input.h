@@ -36,6 +36,15 @@ bool pp_list_folder(const char *path, Arena *arena, Strings *names, Error *error
 /* Sets `out` to the path with every symlink resolved; false if it is not there, or out of memory. */
 bool pp_real_path(const char *path, Buffer *out);
 
+/* The same in an arena, or the path itself where the system cannot tell. NULL when out of memory. */
+static inline const char *real_path_in(Arena *arena, const char *path)
+{
+    Buffer real = {0};
+    if (!pp_real_path(path, &real))
+        pp_append_text(&real, path);
+    return pp_arena_adopt(arena, &real);
+}
+
 /* A zeroed InputFile is closed. */
 typedef struct {
     bool is_open;

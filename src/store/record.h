@@ -20,6 +20,8 @@ typedef struct {
     uint64_t fit;
 } Need;
 
+typedef LIST(Need) Needs;
+
 typedef struct {
     const char *path; /* below the output folder */
     bool is_sample;   /* a converted one, which carries its own checksum */

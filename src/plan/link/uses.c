@@ -60,13 +60,7 @@ static bool can_open(Planner *planner, size_t index, Error *error)
     Bytes content;
     if (!pp_planner_read_sample(planner, index, &content, error))
         return false;
-
-    Source source;
-    Warnings ignored = {0};
-    const bool ok = pp_source_open(&source, content, &ignored, error);
-    pp_source_close(&source);
-    pp_warnings_free(&ignored);
-    return ok;
+    return pp_source_can_open(content, error);
 }
 
 /* A file that the player never loads must not fail, since that would hold back an instrument that plays. */

@@ -5,15 +5,6 @@
 
 enum { LARGEST_RECORD = 1 << 28 };
 
-/* Falls back on the path itself where the system cannot tell. NULL when out of memory. */
-static const char *real_path_of(Around *around, const char *path)
-{
-    Buffer real = {0};
-    if (!pp_real_path(path, &real))
-        pp_append_text(&real, path);
-    return pp_arena_adopt(&around->arena, &real);
-}
-
 static bool is_known(const Around *around, const char *folder)
 {
     for (size_t i = 0; i < around->above.count; i++)
@@ -26,7 +17,7 @@ static bool add_folders_above(Around *around, const char *folder, Error *error)
 {
     while (*pp_path_name(folder) && pp_path_folder(folder).size < strlen(folder)) {
         folder = pp_arena_copy(&around->arena, pp_path_folder(folder));
-        const char *real = folder ? real_path_of(around, folder) : NULL;
+        const char *real = folder ? real_path_in(&around->arena, folder) : NULL;
         if (!real)
             return FAIL_MEMORY(error);
 
@@ -48,7 +39,7 @@ bool pp_look_around(Around *around, Store *store, Error *error)
     }
 
     around->spelled = pp_arena_adopt(&around->arena, &spelled);
-    around->real = around->spelled ? real_path_of(around, around->spelled) : NULL;
+    around->real = around->spelled ? real_path_in(&around->arena, around->spelled) : NULL;
     if (!around->real)
         return FAIL_MEMORY(error);
     if (!add_folders_above(around, around->real, error))
@@ -68,21 +59,13 @@ const char *pp_path_in_output(const Around *around, const char *path)
     return rest ? rest : pp_path_below(path, bytes_of(around->spelled));
 }
 
-static const char *joined(Around *around, const char *folder, const char *relative)
-{
-    Buffer path = {0};
-    pp_append_text(&path, folder);
-    pp_path_push(&path, bytes_of(relative));
-    return pp_arena_adopt(&around->arena, &path);
-}
-
 const char *pp_route_from_output(Around *around, const char *path)
 {
     const char *within = pp_path_in_output(around, path);
     if (within)
         return within;
 
-    const char *file_in_output = joined(around, around->real, RECORD_NAME);
+    const char *file_in_output = pp_joined_path(&around->arena, around->real, bytes_of(RECORD_NAME));
     if (!file_in_output)
         return NULL;
     Buffer route = {0};
@@ -90,13 +73,11 @@ const char *pp_route_from_output(Around *around, const char *path)
     return pp_arena_adopt(&around->arena, &route);
 }
 
-typedef LIST(Need) Needs;
-
 static bool list_needs_in_output(Around *around, const char *folder, const RecordEntry *entry, Needs *needs,
                                  Error *error)
 {
     for (size_t i = 0; i < entry->need_count; i++) {
-        const char *sample = joined(around, folder, entry->needs[i].path);
+        const char *sample = pp_joined_path(&around->arena, folder, bytes_of(entry->needs[i].path));
         if (!sample)
             return FAIL_MEMORY(error);
 
@@ -110,7 +91,7 @@ static bool list_needs_in_output(Around *around, const char *folder, const Recor
 static bool add_definition(Around *around, const char *folder, const RecordEntry *entry, Record *definitions,
                            Error *error)
 {
-    const char *path = joined(around, folder, entry->path);
+    const char *path = pp_joined_path(&around->arena, folder, bytes_of(entry->path));
     const char *route = path ? pp_route_from_output(around, path) : NULL;
     if (!route)
         return FAIL_MEMORY(error);
@@ -126,7 +107,7 @@ static bool add_definition(Around *around, const char *folder, const RecordEntry
 
 bool pp_read_other_record(Around *around, const char *folder, Record *definitions, Error *error)
 {
-    const char *path = joined(around, folder, RECORD_NAME);
+    const char *path = pp_joined_path(&around->arena, folder, bytes_of(RECORD_NAME));
     if (!path)
         return FAIL_MEMORY(error);
 

@@ -68,8 +68,6 @@ static bool stands_in_recorded_file(Census *census, const Reference *reference, 
     return pp_contents_are_recorded(census->folder->store, included, included, is_recorded, error);
 }
 
-typedef LIST(Need) Needs;
-
 static bool add_need(Census *census, const Instrument *instrument, size_t reference, const char *route, Needs *needs,
                      Error *error)
 {

@@ -16,15 +16,7 @@ typedef struct {
     Record recorded; /* by other folders */
 } Search;
 
-static const char *joined(Search *search, const char *folder, const char *name)
-{
-    Buffer path = {0};
-    pp_append_text(&path, folder);
-    pp_path_push(&path, bytes_of(name));
-    return pp_arena_adopt(&search->around->arena, &path);
-}
-
-/* Unlike joined(), this takes "..", and either kind of slash. */
+/* Unlike pp_joined_path(), this takes "..", and either kind of slash. */
 static const char *followed(Search *search, const char *folder, const char *spelled)
 {
     Buffer path = {0};
@@ -77,7 +69,7 @@ static bool search_name(Search *search, const char *folder, const char *name, un
     if (!pp_keep_going(search->folder->store->plan->stop, error))
         return false;
 
-    const char *path = joined(search, folder, name);
+    const char *path = pp_joined_path(&search->around->arena, folder, bytes_of(name));
     if (!path)
         return FAIL_MEMORY(error);
     if (is_instrument(name))

@@ -7,14 +7,6 @@
 /* Each probe keeps a file open. */
 enum { PROBES_AT_ONCE = 100 };
 
-static const char *joined(Arena *arena, const char *folder, Bytes name)
-{
-    Buffer path = {0};
-    pp_append_text(&path, folder);
-    pp_path_push(&path, name);
-    return pp_arena_adopt(arena, &path);
-}
-
 static bool set_obstacle(Subfolders *subfolders, Subfolder *subfolder, const Error *cause, Error *error)
 {
     Error *kept = pp_arena_take(&subfolders->arena, sizeof *kept);
@@ -66,7 +58,7 @@ static bool add(Subfolders *subfolders, const char *output, Bytes relative, Erro
     if (!is_top && !add(subfolders, output, parent_of(relative), error))
         return false;
 
-    Subfolder subfolder = {.path = joined(&subfolders->arena, output, relative)};
+    Subfolder subfolder = {.path = pp_joined_path(&subfolders->arena, output, relative)};
     if (!subfolder.path)
         return FAIL_MEMORY(error);
     const Subfolder *parent = is_top ? NULL : find(subfolders, parent_of(relative));
@@ -114,7 +106,7 @@ typedef struct {
 static bool place_probe(Subfolders *subfolders, size_t index, Probes *probes, Error *error)
 {
     Subfolder *subfolder = &subfolders->list.items[index];
-    const char *path = joined(&probes->paths, subfolder->path, bytes_of(probes->name.text));
+    const char *path = pp_joined_path(&probes->paths, subfolder->path, bytes_of(probes->name.text));
     if (!path)
         return FAIL_MEMORY(error);
     pp_sweep_temporaries(subfolder->path);
@@ -134,7 +126,7 @@ static bool look_for_probes(Subfolders *subfolders, Probes *probes, const String
 {
     for (size_t i = 0; probes->count && i < source_folders->count; i++) {
         const char *folder = source_folders->items[i];
-        const char *path = joined(&probes->paths, folder, bytes_of(probes->name.text));
+        const char *path = pp_joined_path(&probes->paths, folder, bytes_of(probes->name.text));
         if (!path)
             return FAIL_MEMORY(error);
 
