@@ -47,7 +47,8 @@ bool pp_output_folder_close(OutputFolder *folder, Error *error);
 bool pp_output_move(const OutputFolder *folder, const char *relative, const char *new_name, Error *error);
 
 /* Finds out beforehand, where the system will tell, that a file which is no folder cannot be replaced: it is locked,
- * mounted, someone else's in a shared folder, or in a folder that we may not write to. */
+ * mounted, someone else's in a shared folder, or in a folder that we may not write to. A missing file is no error,
+ * since another worker may just have moved it. */
 bool pp_output_check_replaceable(const OutputFolder *folder, const char *relative, Error *error);
 
 /* A missing file is no error. */

@@ -89,10 +89,13 @@ static int explain_refusal(int code, const char *path)
         return ERROR_FILE_READ_ONLY;
 
     HANDLE alone = pp_open_handle(path, DELETE, 0, OPEN_EXISTING, FILE_FLAG_OPEN_REPARSE_POINT);
-    if (alone == INVALID_HANDLE_VALUE)
-        return last_error();
-    CloseHandle(alone);
-    return code;
+    if (alone != INVALID_HANDLE_VALUE) {
+        CloseHandle(alone);
+        return code;
+    }
+
+    /* A file that has gone since the refusal does not explain it. */
+    return last_error() == ERROR_FILE_NOT_FOUND ? code : last_error();
 }
 
 /* "Access denied" may mean that the other program let go only just now, or that the file is about to vanish. */
@@ -182,14 +185,26 @@ bool pp_output_move(const OutputFolder *folder, const char *relative, const char
     return ok;
 }
 
+static bool is_read_only(HANDLE handle)
+{
+    FILE_BASIC_INFO facts;
+    if (!GetFileInformationByHandleEx(handle, FileBasicInfo, &facts, sizeof facts))
+        return false;
+    return (facts.FileAttributes & FILE_ATTRIBUTE_READONLY) != 0;
+}
+
+/* Another worker or run may move the file at any moment, so its name is looked up only once. */
 static bool check_can_be_deleted(const char *path, Error *error)
 {
     HANDLE handle = open_to_move(path);
+    if (handle == INVALID_HANDLE_VALUE && last_error() == ERROR_FILE_NOT_FOUND)
+        return true;
     if (handle == INVALID_HANDLE_VALUE)
         return pp_fail_creating(error, last_error(), "cannot replace the old file");
-    CloseHandle(handle);
 
-    if (pp_attributes(path) & FILE_ATTRIBUTE_READONLY)
+    const bool is_protected = is_read_only(handle);
+    CloseHandle(handle);
+    if (is_protected)
         return pp_fail_creating(error, ERROR_FILE_READ_ONLY, "cannot replace the old file");
     return true;
 }

@@ -2,6 +2,7 @@
 #include "os/input.h"
 #include "os/lock.h"
 #include "os/probe.h"
+#include "os/thread.h"
 #include "support/scratch.h"
 #include "support/testing.h"
 
@@ -142,6 +143,62 @@ TEST(a_file_in_a_read_only_folder_is_not_replaceable)
 #endif
 }
 
+TEST(a_missing_file_is_replaceable)
+{
+    OutputFolder folder;
+    assert_true(pp_output_folder_open(&folder, "out", false, &error));
+    CHECK(pp_output_check_replaceable(&folder, "missing", &error), "%s\n", error.message);
+    assert_true(pp_output_folder_close(&folder, &error));
+}
+
+typedef struct {
+    OutputFolder folder;
+    atomic_bool must_stop, has_failed;
+    Error error;
+} Mover;
+
+static void *move_to_and_fro(void *context)
+{
+    Mover *mover = context;
+    while (!mover->must_stop && !mover->has_failed) {
+        const bool is_away = pp_output_move(&mover->folder, "file", "aside", &mover->error);
+        const bool is_back = is_away && pp_output_move(&mover->folder, "aside", "file", &mover->error);
+        mover->has_failed = !is_back;
+    }
+    return NULL;
+}
+
+/* One worker checks a definition at the moment when another sets it aside. */
+TEST(a_file_that_is_being_moved_is_replaceable)
+{
+    enum { CHECKS = 300 };
+    Mover mover = {0};
+    assert_true(pp_output_folder_open(&mover.folder, "out", false, &error));
+    assert_true(save_below(&mover.folder, "file", "content", false));
+
+    Thread thread;
+    assert_true(pp_thread_start(&thread, move_to_and_fro, &mover, &error));
+    bool is_replaceable = true;
+    for (int i = 0; is_replaceable && i < CHECKS; i++)
+        is_replaceable = pp_output_check_replaceable(&mover.folder, "file", &error);
+    mover.must_stop = true;
+    pp_thread_join(&thread);
+
+    CHECK(is_replaceable, "%s\n", error.message);
+    CHECK(!mover.has_failed, "%s\n", mover.error.message);
+    assert_true(pp_output_folder_close(&mover.folder, &error));
+}
+
+TEST(asking_whether_a_folder_is_replaceable_leaves_it_there)
+{
+    OutputFolder folder;
+    assert_true(pp_output_folder_open(&folder, "out", false, &error));
+    make_folder("out/empty");
+    pp_output_check_replaceable(&folder, "empty", &error);
+    assert_int_equal(pp_file_info("out/empty").kind, FILE_FOLDER);
+    assert_true(pp_output_folder_close(&folder, &error));
+}
+
 TEST(files_are_told_apart_by_identity)
 {
     make_folder("a");
@@ -254,6 +311,9 @@ int main(void)
         TEST_IN_SCRATCH(a_temporary_can_be_read_and_is_not_swept_while_it_is_written),
         TEST_IN_SCRATCH(moving_never_replaces_and_removing_forgives),
         TEST_IN_SCRATCH(a_file_in_a_read_only_folder_is_not_replaceable),
+        TEST_IN_SCRATCH(a_missing_file_is_replaceable),
+        TEST_IN_SCRATCH(a_file_that_is_being_moved_is_replaceable),
+        TEST_IN_SCRATCH(asking_whether_a_folder_is_replaceable_leaves_it_there),
         TEST_IN_SCRATCH(files_are_told_apart_by_identity),
         TEST_IN_SCRATCH(a_probe_knows_whether_the_folder_ignores_case),
         TEST_IN_SCRATCH(a_read_notices_that_the_file_changed),

@@ -138,6 +138,22 @@ TEST(a_file_that_stays_held_is_kept_and_the_error_says_why)
     assert_int_equal(count_files("."), 1);
 }
 
+TEST(a_read_only_file_is_not_replaceable)
+{
+    OutputFolder folder;
+    assert_true(pp_output_folder_open(&folder, "out", false, &error));
+    write_file("out/file", bytes_of("old"));
+    assert_true(pp_output_check_replaceable(&folder, "file", &error));
+
+    assert_true(SetFileAttributesW(L"out\\file", FILE_ATTRIBUTE_READONLY));
+    const bool is_replaceable = pp_output_check_replaceable(&folder, "file", &error);
+    assert_true(SetFileAttributesW(L"out\\file", FILE_ATTRIBUTE_NORMAL));
+
+    assert_false(is_replaceable);
+    assert_string_equal(error.message, "cannot replace the old file: the file is marked as read-only");
+    assert_true(pp_output_folder_close(&folder, &error));
+}
+
 /* `expected` has a bar after each word. */
 static void assert_words(const char *line, const char *expected)
 {
@@ -187,6 +203,7 @@ int main(void)
         TEST_IN_SCRATCH(such_names_are_not_written_elsewhere),
         TEST_IN_SCRATCH(a_file_that_is_held_for_a_moment_is_waited_for),
         TEST_IN_SCRATCH(a_file_that_stays_held_is_kept_and_the_error_says_why),
+        TEST_IN_SCRATCH(a_read_only_file_is_not_replaceable),
         cmocka_unit_test(a_backslash_does_not_escape_a_quote),
         TEST_IN_SCRATCH(wildcards_are_expanded_in_order),
     };
