@@ -127,16 +127,20 @@ int pp_open_named_folder(Bytes path, Descent how, Error *error)
     return folder;
 }
 
-/* Another run may have swept the file before we could lock it. Where locks do not work, nobody sweeps. */
-static bool lock_unless_swept(int descriptor)
+static bool is_removed(int descriptor)
 {
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return false;
-
     struct stat status;
     if (fstat(descriptor, &status) != 0)
-        return true;
-    return status.st_nlink > 0;
+        return false;
+    return status.st_nlink == 0;
+}
+
+/* Another run may be sweeping the new file away. That takes only a moment, and must be over before the name is used
+ * again. Where locks do not work, nobody sweeps. */
+static void wait_for_lock(int descriptor)
+{
+    while (flock(descriptor, LOCK_EX) != 0 && errno == EINTR)
+        continue;
 }
 
 int pp_create_locked(int folder, const char *name)
@@ -145,10 +149,10 @@ int pp_create_locked(int folder, const char *name)
         const int descriptor = openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (descriptor < 0)
             return -1;
-        if (lock_unless_swept(descriptor))
-            return descriptor;
 
-        unlinkat(folder, name, 0);
+        wait_for_lock(descriptor);
+        if (!is_removed(descriptor))
+            return descriptor;
         close(descriptor);
     }
     errno = EAGAIN;
@@ -160,7 +164,10 @@ static void remove_if_abandoned(int folder, const char *name)
     const int descriptor = openat(folder, name, O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     if (descriptor < 0)
         return;
-    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0)
+
+    /* If another sweep was quicker, the name may belong to a new file by now. */
+    const bool is_abandoned = flock(descriptor, LOCK_EX | LOCK_NB) == 0;
+    if (is_abandoned && !is_removed(descriptor))
         unlinkat(folder, name, 0);
     close(descriptor);
 }

@@ -4,3 +4,4 @@ if is_windows
 else
   unit_tests += {'memory_limits': {'sources': files('test_memory_limits.c')}}
 endif
+unit_tests += {'sweeping': {'sources': files('test_sweeping.c'), 'link_args': ['-Wl,--wrap=flock,--wrap=unlinkat']}}
