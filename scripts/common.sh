@@ -58,6 +58,12 @@ need() {
 # shellcheck source=scripts/homebrew.sh
 . scripts/homebrew.sh
 
+# with_huge_pages COMMAND...: Clang allocates so much that page faults can take a third of its time in a virtual
+# machine. Only the GNU C library reads this setting. It is not for the tests, some of which measure memory.
+with_huge_pages() {
+    GLIBC_TUNABLES=glibc.malloc.hugetlb=1 "$@"
+}
+
 # build FOLDER [MESON OPTION]...
 build() {
     local folder=$1 setup=(meson setup)
@@ -70,7 +76,7 @@ build() {
     fi
 
     echo "Building in $folder" >&2
-    if ! ninja -C "$folder" >"$folder/build.log"; then
+    if ! with_huge_pages ninja -C "$folder" >"$folder/build.log"; then
         grep -v '^\[' "$folder/build.log" >&2
         return 1
     fi

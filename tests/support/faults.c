@@ -30,8 +30,8 @@ static bool fails(Fault kind, int code)
     return true;
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the linker
- * chooses these names, and the macro's arguments are parameter lists. */
+/* NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses): the linker chooses these names, and the macro's
+ * arguments are parameter lists. */
 #define WRAP(Type, name, parameters, arguments, condition, failure)                                                    \
     Type __real_##name parameters;                                                                                     \
     Type __wrap_##name parameters;                                                                                     \
@@ -66,4 +66,4 @@ int __wrap_close(int file)
     const int result = __real_close(file);
     return was_written && fails(FAULT_WRITING, EIO) ? -1 : result;
 }
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses) */
+/* NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses) */

@@ -1,6 +1,6 @@
 /* The GNU C library has a strerror_r() of its own. This asks for the one that every POSIX system has. */
 #undef _GNU_SOURCE
-#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+#define _POSIX_C_SOURCE 200809L /* NOLINT(bugprone-reserved-identifier) */
 
 #include "os/failure.h"
 
