@@ -6,8 +6,6 @@
 
 #define REPAIR "'pipeprep convert --format orgue' repairs this, in a new package."
 
-enum { LARGEST_INDEX = 16 << 20 };
-
 /* GrandOrgue compares a path with each entry's name, written with backslashes. */
 static bool is_exact_name(const char *written, const char *entry)
 {

@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-enum { MOST_ENTRIES = 100, LARGEST_INDEX = 16 << 20 };
+enum { MOST_ENTRIES = 100 };
 
 /* NULL when out of memory. */
 static const char *text_of(OrganIndex *index, const Ini *ini, const char *section, const char *key)

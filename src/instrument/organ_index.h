@@ -7,6 +7,8 @@
 
 #define ORGAN_INDEX_NAME "organindex.ini"
 
+enum { LARGEST_INDEX = 16 << 20 };
+
 /* All text is UTF-8, and never NULL after parsing. For writing, NULL counts as empty. */
 typedef struct {
     const char *path; /* from the top of the package, with either kind of slash; it is written with backslashes */

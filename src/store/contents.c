@@ -5,7 +5,7 @@
 #include "dsp/kernels.h"
 #include "sample/stored.h"
 
-enum { PIECE = 1 << 16, LARGEST_RECORD = 1 << 30 };
+enum { PIECE = 1 << 16 };
 
 bool pp_contents_open_in_tree(Store *store, const char *relative, StoreFile *file, Error *error)
 {

@@ -13,6 +13,8 @@
 /* The first line holds a checksum of the rest, so it alone tells whether the record has changed. */
 enum { RECORD_HEADING_SIZE = 35 };
 
+enum { LARGEST_RECORD = 1 << 30 };
+
 /* A definition's gains and positions are right only while each of its samples keeps its scale and its frames. A
  * sample's fit is a hash of those two. */
 typedef struct {

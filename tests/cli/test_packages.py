@@ -75,6 +75,13 @@ def test_a_dependency_among_the_inputs_supplies_what_the_package_lacks():
     assert "elsewhere/base/LICENSE" in tree("out")
 
 
+def test_a_long_index_still_names_its_organ():
+    padded = index("T", "odf\\t.odf") + ("; " + "x" * 70 + "\n") * 20000
+    package("t.orgue", {"organindex.ini": padded, "odf/t.odf": rank(["a"]), "a.wav": PIPE})
+    convert("t.orgue")
+    assert b"Pipe001Gain=-" in tree("out")["odf/t.odf"]
+
+
 def test_a_dependency_beside_the_package_is_found_by_its_id():
     package("another.orgue", {"organindex.ini": index("Base"), "pipes/a.wav": w.sample(w.pipe(700))})
     convert(base_and_addon())

@@ -4,8 +4,6 @@
 #include "base/text.h"
 #include "files/package_id.h"
 
-enum { LARGEST_INDEX = 1 << 20 };
-
 typedef struct KnownId {
     const char *path;
     PackageId id; /* empty if the file cannot be read */

@@ -3,8 +3,6 @@
 #include "base/path.h"
 #include "os/paths.h"
 
-enum { LARGEST_RECORD = 1 << 28 };
-
 static bool is_known(const Around *around, const char *folder)
 {
     for (size_t i = 0; i < around->above.count; i++)

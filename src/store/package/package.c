@@ -1,6 +1,7 @@
 #include "store/package/package.h"
 
 #include "base/path.h"
+#include "instrument/organ_index.h"
 #include "plan/rewrite.h"
 #include "store/contents.h"
 #include "store/copies.h"
@@ -9,8 +10,6 @@
 #include "store/package/spool.h"
 #include "store/package/writer.h"
 #include "store/reports.h"
-
-#define INDEX_NAME "organindex.ini"
 
 /* With --update, the earlier package is mounted in the store's tree, and what has not changed is copied from there. */
 typedef struct {
@@ -129,7 +128,7 @@ static bool complete_record(Store *store, PackageStore *package, Error *error)
 {
     if (!pp_package_index(store->plan, &package->index, error))
         return false;
-    const RecordEntry index = {.path = INDEX_NAME, .hash = pp_content_hash(buffer_bytes(&package->index))};
+    const RecordEntry index = {.path = ORGAN_INDEX_NAME, .hash = pp_content_hash(buffer_bytes(&package->index))};
     if (!pp_store_record_notes(store, error))
         return false;
     if (!pp_record_add(&store->record, &index, error))
@@ -146,14 +145,14 @@ static bool is_up_to_date(Store *store, const PackageStore *package, bool *is_sa
     if (!pp_contents_match(store, RECORD_NAME, pp_content_hash(buffer_bytes(&package->record)), is_same, error))
         return false;
     return !*is_same ||
-           pp_contents_match(store, INDEX_NAME, pp_content_hash(buffer_bytes(&package->index)), is_same, error);
+           pp_contents_match(store, ORGAN_INDEX_NAME, pp_content_hash(buffer_bytes(&package->index)), is_same, error);
 }
 
 static bool list_files(const Record *record, Strings *paths, Error *error)
 {
     for (size_t i = 0; i < record->slots.count; i++) {
         const RecordSlot *slot = &record->slots.items[i];
-        if (slot->is_dropped || strcmp(slot->entry.path, INDEX_NAME) == 0)
+        if (slot->is_dropped || strcmp(slot->entry.path, ORGAN_INDEX_NAME) == 0)
             continue;
         if (!PUSH(*paths, slot->entry.path))
             return FAIL_MEMORY(error);
@@ -186,7 +185,7 @@ static bool write_entries(Store *store, const PackageStore *package, OutputFile 
 
     bool ok = list_files(&store->record, &paths, error);
     ok = ok && pp_package_add_bytes(&writer, RECORD_NAME, buffer_bytes(&package->record), error);
-    ok = ok && pp_package_add_bytes(&writer, INDEX_NAME, buffer_bytes(&package->index), error);
+    ok = ok && pp_package_add_bytes(&writer, ORGAN_INDEX_NAME, buffer_bytes(&package->index), error);
     for (size_t i = 0; ok && i < paths.count; i++)
         ok = add_file(store, &writer, paths.items[i], error);
     ok = ok && pp_package_writer_finish(&writer, error);
