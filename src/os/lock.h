@@ -5,7 +5,7 @@
 
 #include "os/output.h"
 
-/* The hidden file that stands in for a folder that cannot be locked itself. */
+/* The hidden file that stands in for a folder that cannot be locked itself, or only on this machine. */
 #define FOLDER_LOCK_FILE ".pipeprep.lock"
 
 typedef enum { FOLDER_LOCK_SHARED, FOLDER_LOCK_EXCLUSIVE } FolderLockMode;

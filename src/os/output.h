@@ -32,9 +32,10 @@ bool pp_is_temporary_name(const char *name);
 void pp_sweep_temporaries(const char *folder);
 
 typedef struct {
-    int descriptor;  /* on POSIX */
-    char *full_path; /* on Windows */
-    bool sync;       /* make each file and folder durable */
+    int descriptor;     /* on POSIX */
+    bool is_on_network; /* on Linux */
+    char *full_path;    /* on Windows */
+    bool sync;          /* make each file and folder durable */
 } OutputFolder;
 
 /* Creates the folder if it is missing. Only a folder that was opened needs closing. */

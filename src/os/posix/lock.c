@@ -41,13 +41,15 @@ static bool lock_file(FolderLock *lock, int descriptor, FolderLockMode mode, con
 bool pp_folder_lock(FolderLock *lock, const OutputFolder *folder, FolderLockMode mode, const atomic_bool *stop,
                     Error *error)
 {
-    const int itself = openat(folder->descriptor, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (!lock_file(lock, itself, mode, stop, error))
-        return false;
-    if (lock->is_held)
-        return true;
+    if (!folder->is_on_network) {
+        const int itself = openat(folder->descriptor, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+        if (!lock_file(lock, itself, mode, stop, error))
+            return false;
+        if (lock->is_held)
+            return true;
+    }
 
-    /* Some network file systems lock only a file that is open for writing. */
+    /* A network file system locks only a file, which must be open for writing. */
     const int stand_in = openat(folder->descriptor, FOLDER_LOCK_FILE, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
     return lock_file(lock, stand_in, mode, stop, error);
 }

@@ -10,6 +10,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <sys/statfs.h>
+#endif
+
 enum { NAME_ATTEMPTS = 100 };
 
 /* macOS refuses to write 2 GiB at once. */
@@ -24,6 +28,23 @@ static bool check_writable(int folder, Error *error)
     return pp_fail_creating(error, errno, "cannot write to the folder");
 }
 
+/* On these, Linux grants a lock on a folder without telling the server. The numbers are those of statfs(2). */
+static bool is_on_network(int folder)
+{
+#ifdef __linux__
+    static const uint32_t nfs = 0x6969, cifs = 0xFF534D42, smb2 = 0xFE534D42, plan9 = 0x01021997;
+    struct statfs facts;
+    if (fstatfs(folder, &facts) != 0)
+        return false;
+
+    const uint32_t type = (uint32_t)facts.f_type;
+    return type == nfs || type == cifs || type == smb2 || type == plan9;
+#else
+    (void)folder;
+    return false;
+#endif
+}
+
 bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Error *error)
 {
     const Descent how = {.create = true, .follow_symlinks = true, .sync = sync};
@@ -31,6 +52,7 @@ bool pp_output_folder_open(OutputFolder *folder, const char *path, bool sync, Er
     if (folder->descriptor < 0)
         return false;
 
+    folder->is_on_network = is_on_network(folder->descriptor);
     if (check_writable(folder->descriptor, error))
         return true;
     close(folder->descriptor);

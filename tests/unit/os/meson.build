@@ -4,4 +4,7 @@ if is_windows
 else
   unit_tests += {'memory_limits': {'sources': files('test_memory_limits.c')}}
 endif
-unit_tests += {'sweeping': {'sources': files('test_sweeping.c'), 'link_args': ['-Wl,--wrap=flock,--wrap=unlinkat']}}
+unit_tests += {
+  'network_lock': {'sources': files('test_network_lock.c'), 'link_args': ['-Wl,--wrap=fstatfs64']},
+  'sweeping': {'sources': files('test_sweeping.c'), 'link_args': ['-Wl,--wrap=flock,--wrap=unlinkat']},
+}
