@@ -59,19 +59,25 @@ bool pp_contents_load(Store *store, const char *relative, Block *room, Bytes *co
     return ok;
 }
 
+bool pp_contents_read_record(StoreFile *file, Record *record, Error *error)
+{
+    Buffer text = {0};
+    const size_t size = file->size <= LARGEST_RECORD ? (size_t)file->size : 0;
+    uint8_t *room = pp_buffer_extend(&text, size);
+    bool ok = buffer_ok(&text, error);
+    ok = ok && pp_contents_read(file, 0, room, size, error);
+    ok = ok && pp_record_parse(record, buffer_bytes(&text), error);
+    pp_buffer_free(&text);
+    return ok;
+}
+
 bool pp_contents_record(Store *store, Record *record, Error *error)
 {
     StoreFile file;
     if (!pp_contents_open_in_tree(store, RECORD_NAME, &file, error))
         return !is_fatal(error);
 
-    Buffer text = {0};
-    const size_t size = file.size <= LARGEST_RECORD ? (size_t)file.size : 0;
-    uint8_t *room = pp_buffer_extend(&text, size);
-    bool ok = buffer_ok(&text, error);
-    ok = ok && pp_contents_read(&file, 0, room, size, error);
-    ok = ok && pp_record_parse(record, buffer_bytes(&text), error);
-    pp_buffer_free(&text);
+    const bool ok = pp_contents_read_record(&file, record, error);
     pp_contents_close(&file);
     if (!ok)
         return FAIL_AT(error, RECORD_NAME);
@@ -82,6 +88,18 @@ bool pp_contents_record(Store *store, Record *record, Error *error)
 uint64_t pp_content_hash(Bytes content)
 {
     return pp_kernels(PIPEPREP_CPU_BEST)->hash(content, 0);
+}
+
+uint64_t pp_file_stamp(const char *path)
+{
+    InputFile file;
+    Error ignored;
+    if (!pp_input_open(&file, path, &ignored))
+        return 0;
+
+    const uint64_t parts[] = {file.info.id.inode, file.info.size, (uint64_t)file.modified};
+    pp_input_close(&file);
+    return pp_content_hash((Bytes){(const uint8_t *)parts, sizeof parts});
 }
 
 bool pp_hash_file(ReadPart *read, void *file, uint64_t size, const atomic_bool *stop, uint64_t *hash, Error *error)

@@ -23,6 +23,12 @@ bool pp_contents_load(Store *store, const char *relative, Block *room, Bytes *fi
 /* Fills an empty record from the store's. It stays empty if there is none. */
 bool pp_contents_record(Store *store, Record *record, Error *error);
 
+/* The same, from a record that is already open. */
+bool pp_contents_read_record(StoreFile *file, Record *record, Error *error);
+
+/* A number that changes when the file at `path` is edited or replaced. It is 0 if the file cannot be opened. */
+uint64_t pp_file_stamp(const char *path);
+
 /* The hash that the record keeps of a file: of bytes in memory, and of any file. */
 uint64_t pp_content_hash(Bytes content);
 bool pp_hash_file(ReadPart *read, void *file, uint64_t size, const atomic_bool *stop, uint64_t *hash, Error *error);

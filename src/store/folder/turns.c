@@ -2,25 +2,29 @@
 
 #include "store/contents.h"
 
-/* A record that is missing, or too short, has a heading of zeros. */
-static bool read_heading(Store *store, uint8_t *heading, Error *error)
+/* A record that is there must open. If it counted as empty, its definitions would stay while their samples change. */
+static bool open_record(Store *store, StoreFile *file, bool *is_there, Error *error)
 {
-    memset(heading, 0, RECORD_HEADING_SIZE);
-    StoreFile file;
-    if (!pp_contents_open_in_tree(store, RECORD_NAME, &file, error))
-        return !is_fatal(error);
+    *is_there = pp_contents_open_in_tree(store, RECORD_NAME, file, error);
+    if (*is_there)
+        return true;
+    if (is_fatal(error))
+        return false;
 
-    const bool ok = file.size < RECORD_HEADING_SIZE || pp_contents_read(&file, 0, heading, RECORD_HEADING_SIZE, error);
-    pp_contents_close(&file);
-    if (!ok)
-        return FAIL_AT(error, RECORD_NAME);
-    return true;
+    if (!pp_contents_exists(store, RECORD_NAME, is_there, error))
+        return false;
+    if (!*is_there)
+        return true;
+
+    /* Another run may have written it just now. */
+    return pp_contents_open_in_tree(store, RECORD_NAME, file, error);
 }
 
-static bool reload_record(Folder *folder, const uint8_t *heading, Error *error)
+/* `file` is NULL if there is no record. */
+static bool reload_record(Folder *folder, StoreFile *file, const uint8_t *heading, Error *error)
 {
     Record newest = {0};
-    if (!pp_contents_record(folder->store, &newest, error)) {
+    if (file && !pp_contents_read_record(file, &newest, error)) {
         pp_record_free(&newest);
         return false;
     }
@@ -31,18 +35,33 @@ static bool reload_record(Folder *folder, const uint8_t *heading, Error *error)
     return true;
 }
 
-bool pp_refresh_record(Folder *folder, Error *error)
+static bool reload_if_changed(Folder *folder, StoreFile *file, Error *error)
 {
-    Store *store = folder->store;
-    uint8_t heading[RECORD_HEADING_SIZE];
-    if (!read_heading(store, heading, error))
+    /* A record that is missing, or too short, has a heading of zeros. */
+    uint8_t heading[RECORD_HEADING_SIZE] = {0};
+    const bool has_heading = file && file->size >= sizeof heading;
+    if (has_heading && !pp_contents_read(file, 0, heading, sizeof heading, error))
         return false;
 
-    pp_lock(&store->lock);
+    pp_lock(&folder->store->lock);
     const bool is_newest = memcmp(heading, folder->heading, sizeof heading) == 0;
-    const bool ok = is_newest || reload_record(folder, heading, error);
-    pp_unlock(&store->lock);
+    const bool ok = is_newest || reload_record(folder, file, heading, error);
+    pp_unlock(&folder->store->lock);
     return ok;
+}
+
+bool pp_refresh_record(Folder *folder, Error *error)
+{
+    StoreFile file;
+    bool is_there;
+    if (!open_record(folder->store, &file, &is_there, error))
+        return FAIL_AT(error, RECORD_NAME);
+
+    const bool ok = reload_if_changed(folder, is_there ? &file : NULL, error);
+    pp_contents_close(&file);
+    if (!ok)
+        return FAIL_AT(error, RECORD_NAME);
+    return true;
 }
 
 static bool write_record(Folder *folder, Bytes text, Error *error)
