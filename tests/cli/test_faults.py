@@ -5,6 +5,7 @@ import os
 import random
 import re
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -42,14 +43,19 @@ def folder_is_locked():
 
 
 def stopped_while_writing(*options):
-    """Starts a conversion, and freezes it at a moment when it holds a temporary file."""
+    """Starts a conversion, and freezes it at a moment when it holds a temporary file and has many still to write."""
     while True:
+        shutil.rmtree("out", ignore_errors=True)
         process = subprocess.Popen([PROGRAM, "convert", "-fq", "--cpu", "scalar", "-o", "out", "in", *options])
         while process.poll() is None:
             if temporaries():
                 process.send_signal(signal.SIGSTOP)
+                if process.returncode is not None:
+                    break
                 os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
-                if any(path.stat().st_size > 1000 for path in temporaries()) and not folder_is_locked():
+                is_writing = any(path.stat().st_size > 1000 for path in temporaries())
+                is_early = len(list(Path("out").glob("*.wav"))) < 20
+                if is_writing and is_early and not folder_is_locked():
                     return process
                 process.send_signal(signal.SIGCONT)
 

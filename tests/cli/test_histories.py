@@ -175,7 +175,9 @@ def test_a_random_history(seed):
                                              History.drop_in_a_file, History.voice_a_copy, History.change_options]
     runs = [History.run] * 5 + [History.run_a_shard, History.run_two_at_once, History.kill] * 2
     try:
-        for step in history.random.choices(by_hand + runs, k=STEPS):
+        for number, step in enumerate(history.random.choices(by_hand + runs, k=STEPS)):
+            # How much a step draws depends on what a kill has left, and that should not change the later steps.
+            history.random.seed(f"{seed} {number}")
             history.told.append(f"--- {step.__name__}")
             step(history)
             history.check()
