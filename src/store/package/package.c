@@ -13,7 +13,8 @@
 
 /* With --update, the earlier package is mounted in the store's tree, and what has not changed is copied from there. */
 typedef struct {
-    Owner owner; /* of the earlier package */
+    Owner owner;    /* of the earlier package */
+    uint64_t stamp; /* that it had at the start */
     OutputFolder parent;
     bool is_open;
     Spool spool;
@@ -74,6 +75,8 @@ static bool open_package(Store *store, const Strings *also_read, Error *error)
         return false;
     if (!pp_check_reports(store->plan, also_read, error))
         return false;
+
+    package->stamp = pp_file_stamp(store->path);
     if (!pp_check_earlier_package(store, also_read, &package->owner, error))
         return false;
 
@@ -244,6 +247,12 @@ static bool publish(Store *store, PackageStore *package, OutputFile *file, Error
         return false;
     if (!examine_earlier(store, package, error))
         return false;
+
+    /* What was proved unedited is the file that was there at the start. */
+    const uint64_t stamp = pp_file_stamp(store->path);
+    const bool has_changed = stamp != 0 && stamp != package->stamp;
+    if (has_changed && package->owner == OWNER_PIPEPREP)
+        package->owner = OWNER_EDITED;
 
     const pipeprep_batch_options *options = store->plan->options;
     if (pp_must_keep_copy(options, package->owner) && !keep_earlier(store, package, error))

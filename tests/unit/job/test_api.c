@@ -7,6 +7,7 @@
 #include <pipeprep/pipeprep.h>
 
 #include <sndfile.h>
+#include <stdio.h>
 
 enum { PIPES = 12, NOT_AUDIO = 5 };
 
@@ -158,6 +159,48 @@ TEST(a_run_that_is_cancelled_midway_stops_and_leaves_nothing_half_done)
     free_player(&player);
 }
 
+/* The end record of a ZIP, and so an empty one. */
+static const uint8_t other_zip[22] = {'P', 'K', 5, 6};
+
+static void save_over_the_package(void *context, const pipeprep_progress *progress)
+{
+    Player *player = context;
+    (void)progress;
+    if (player->progress_calls++ > 0)
+        return;
+
+    /* An editor saves by making a new file. */
+    assert_int_equal(rename("t.orgue", "before.orgue"), 0);
+    write_file("t.orgue", (Bytes){other_zip, sizeof other_zip});
+}
+
+static pipeprep_status update_package(pipeprep_batch_options options)
+{
+    Player player;
+    start_player(&player, &(pipeprep_options){.size = sizeof(pipeprep_options), .format = PIPEPREP_FORMAT_ORGUE});
+    assert_int_equal(pipeprep_batch_add(player.batch, "in", NULL), PIPEPREP_OK);
+    options.size = sizeof options;
+    options.context = &player;
+    options.output = "t.orgue";
+    options.update = true;
+
+    const pipeprep_status status = pipeprep_batch_convert(player.batch, &options, NULL);
+    free_player(&player);
+    return status;
+}
+
+TEST(a_package_that_is_edited_during_its_update_is_kept)
+{
+    make_folder("in");
+    write_file("in/t.organ", bytes_of("[Organ]\nChurchName=St Test\n[Rank001]\nPipe001=a.wav\n"));
+    write_pipe("in/a.wav", SF_FORMAT_WAV, 1, 1000, 0.1);
+    assert_int_equal(update_package((pipeprep_batch_options){0}), PIPEPREP_OK);
+
+    write_pipe("in/a.wav", SF_FORMAT_WAV, 1, 1000, 0.2);
+    assert_int_equal(update_package((pipeprep_batch_options){.on_progress = save_over_the_package}), PIPEPREP_OK);
+    assert_int_equal(pp_file_info("t.orgue.1.kept").size, sizeof other_zip);
+}
+
 TEST(saving_gives_a_batchs_bytes_and_reads_back)
 {
     Player player;
@@ -258,6 +301,7 @@ int main(void)
         TEST_IN_SCRATCH(a_batch_loads_into_memory_in_order_with_an_error_for_each_file),
         TEST_IN_SCRATCH(a_cancelled_batch_says_so),
         TEST_IN_SCRATCH(a_run_that_is_cancelled_midway_stops_and_leaves_nothing_half_done),
+        TEST_IN_SCRATCH(a_package_that_is_edited_during_its_update_is_kept),
         TEST_IN_SCRATCH(saving_gives_a_batchs_bytes_and_reads_back),
         cmocka_unit_test(a_callers_floats_convert_with_their_markers),
         cmocka_unit_test(options_from_older_and_newer_programs_work),
