@@ -7,7 +7,7 @@ typedef struct {
     const File *file;
     TreeFile source;
     Sink sink;
-    uint64_t hash;
+    uint64_t *hash; /* set once the source has been read */
 } Copy;
 
 static bool read_and_pass_on(void *context, uint64_t at, void *to, size_t size, Error *error)
@@ -28,7 +28,7 @@ static bool read_source(void *context, Sink sink, Error *error)
     if (!pp_tree_open(&copy->plan->tree, copy->file->source, &copy->source, error))
         return false;
 
-    const bool ok = pp_hash_file(read_and_pass_on, copy, copy->source.size, copy->plan->stop, &copy->hash, error);
+    const bool ok = pp_hash_file(read_and_pass_on, copy, copy->source.size, copy->plan->stop, copy->hash, error);
     pp_tree_close(&copy->source);
     return ok;
 }
@@ -42,11 +42,10 @@ bool pp_compare_companion(Store *store, const File *file, bool *is_same, uint64_
     if (!found.is_there)
         return true;
 
-    Copy copy = {.plan = store->plan, .file = file};
+    Copy copy = {.plan = store->plan, .file = file, .hash = hash};
     if (!read_source(&copy, (Sink){0}, error))
         return false;
-    *is_same = copy.hash == found.hash;
-    *hash = found.hash;
+    *is_same = *hash == found.hash;
     return true;
 }
 
@@ -59,6 +58,7 @@ static bool write_copy(Run *run, Store *store, Result *result, uint64_t *hash, E
                          .produce = read_source,
                          .context = &copy,
                          .warnings = &result->warnings};
+    copy.hash = &delivery.hash;
 
     Workspace workspace = {0};
     const bool is_admitted = store->kind->admit(store, &delivery, &workspace, error);
@@ -67,7 +67,7 @@ static bool write_copy(Run *run, Store *store, Result *result, uint64_t *hash, E
         return false;
 
     const bool ok = run->options.dry_run || store->kind->put(store, &delivery, error);
-    *hash = copy.hash;
+    *hash = delivery.hash;
     return ok;
 }
 

@@ -28,8 +28,9 @@ enum { FIT_OF_NOTHING, FIT_OF_A_COPY, FIT_UNKNOWN };
 typedef struct {
     const char *relative;
     pipeprep_kind kind;
-    uint64_t hash; /* as the record has it; not known yet for a copy */
-    Owner owner;   /* of what it replaces */
+    uint64_t hash;  /* as the record has it; that of a copy is known once it has been produced */
+    Owner owner;    /* of what it replaces */
+    uint64_t stamp; /* of that file, from when its owner was found; see pp_file_stamp() */
 
     /* For audio. */
     uint64_t fit;          /* see record.h */

@@ -59,6 +59,31 @@ def test_a_definition_written_by_hand_before_its_samples_is_only_warned_about():
     assert "mine.sfz" in tree("out")
 
 
+@pytest.mark.parametrize("new, old", [("a", "b"), ("b", "a")])
+def test_a_definition_that_also_names_a_sample_to_come_is_set_aside_in_either_order(new, old):
+    pipes(**{old: 0.1})
+    convert("in")
+    put("out/mine.sfz", "<region>sample=a.wav <region>sample=b.wav")
+    pipes(**{new: 0.2, old: 0.4})
+    convert("in", "-u", "-j1")
+    assert sorted(tree("out")) == ["a.wav", "b.wav", "mine.sfz.1.kept"]
+
+
+def test_a_definition_written_before_several_samples_is_warned_about_once():
+    pipes(a=0.1, b=0.2)
+    put("out/mine.sfz", "<region>sample=a.wav <region>sample=b.wav")
+    assert convert("in", "-u").stderr.count("mine.sfz") == 1
+
+
+def test_a_read_only_definition_of_our_own_is_updated():
+    pipes(a=0.1)
+    convert(put("in/t.organ", rank(["a"])))
+    os.chmod("out/t.organ", 0o444)
+    pipes(a=0.4)
+    convert("in", "-u")
+    assert sorted(tree("out")) == ["a.wav", "t.organ"]
+
+
 def test_a_shard_that_sets_a_definition_aside_writes_it_again():
     pipes(a=0.1)
     put("in/long.wav", w.sample(w.pipe(level=0.1)))

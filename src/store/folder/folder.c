@@ -221,6 +221,7 @@ static bool close_folder(Store *store, bool is_whole, Error *error)
     pp_record_free(&folder->residents);
     free(folder->unreadable.items);
     free(folder->asides.items);
+    free(folder->doubted.items);
     pp_arena_free(&folder->arena);
     pp_lock_free(&folder->turn);
     free(folder);

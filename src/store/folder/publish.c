@@ -8,6 +8,29 @@
 #include "store/folder/turns.h"
 #include "store/ownership.h"
 
+static bool take_stamp(const Store *store, const char *relative, uint64_t *stamp, Error *error)
+{
+    Buffer path = {0};
+    const bool ok = pp_store_path(store, relative, &path, error);
+    *stamp = ok ? pp_file_stamp(buffer_text(&path)) : 0;
+    pp_buffer_free(&path);
+    return ok;
+}
+
+/* A file that could not be opened may have been moved away by another run. */
+static bool look_again_at_stranger(const Store *store, Delivery *delivery, Error *error)
+{
+    bool is_there;
+    if (!pp_contents_exists(store, delivery->relative, &is_there, error))
+        return false;
+
+    if (!is_there)
+        delivery->owner = OWNER_NONE;
+    else if (delivery->replaces_remnant)
+        delivery->owner = OWNER_EDITED;
+    return true;
+}
+
 static bool examine(Store *store, const Subfolder *subfolder, Delivery *delivery, Workspace *workspace, Error *error)
 {
     bool is_there;
@@ -22,10 +45,12 @@ static bool examine(Store *store, const Subfolder *subfolder, Delivery *delivery
     if (!owner_matters)
         return true;
 
+    if (!take_stamp(store, delivery->relative, &delivery->stamp, error))
+        return false;
     if (!pp_find_owner(store, delivery->relative, workspace, &delivery->owner, error))
         return false;
-    if (delivery->owner == OWNER_STRANGER && delivery->replaces_remnant)
-        delivery->owner = OWNER_EDITED;
+    if (delivery->owner == OWNER_STRANGER)
+        return look_again_at_stranger(store, delivery, error);
     return true;
 }
 
@@ -103,6 +128,28 @@ static bool may_overwrite(const Store *store, Owner owner)
     return owner == OWNER_PIPEPREP || store->plan->options->force;
 }
 
+/* A large scale group is written long after it was admitted, and someone may have edited the old file meanwhile. */
+static bool is_as_admitted(const Store *store, const Delivery *delivery, bool *is_same, Error *error)
+{
+    uint64_t stamp = delivery->stamp;
+    if (delivery->owner == OWNER_PIPEPREP && !take_stamp(store, delivery->relative, &stamp, error))
+        return false;
+    *is_same = stamp == delivery->stamp;
+    return true;
+}
+
+static bool is_way_clear(Folder *folder, const Delivery *delivery, bool *is_clear, Error *error)
+{
+    Outdated outdated = {0};
+    const bool ok = pp_find_outdated(folder, delivery, &outdated, error);
+    *is_clear = !outdated.within.count && !outdated.doubtful.count;
+    pp_outdated_free(&outdated);
+
+    if (ok && *is_clear)
+        return is_as_admitted(folder->store, delivery, is_clear, error);
+    return ok;
+}
+
 /* The usual case. `is_done` stays false if more is needed than a rename. */
 static bool publish_in_passing(Folder *folder, const Delivery *delivery, OutputFile *file, bool *is_done, Error *error)
 {
@@ -114,24 +161,31 @@ static bool publish_in_passing(Folder *folder, const Delivery *delivery, OutputF
     if (!pp_begin_shared_turn(folder, &lock, error))
         return false;
 
-    Outdated outdated = {0};
-    bool ok = pp_find_outdated(folder, delivery, &outdated, error);
-    if (ok && !outdated.within.count && !outdated.doubtful.count) {
+    /* Where locks do not work, only a turn alone keeps the workers apart. */
+    if (!lock.is_held)
+        return true;
+
+    bool is_clear;
+    bool ok = is_way_clear(folder, delivery, &is_clear, error);
+    if (ok && is_clear) {
         *is_done = pp_output_publish(file, may_overwrite(folder->store, delivery->owner), error);
         /* Another run may just have written it. */
         ok = *is_done || error->status == PIPEPREP_ERROR_EXISTS;
     }
-    pp_outdated_free(&outdated);
     pp_folder_unlock(&lock);
     return ok;
 }
 
+/* The definition stays a resident, since another of its samples may yet make it wrong. */
 static bool doubt(Folder *folder, const char *definition, Error *error)
 {
-    /* Dropping the entry keeps the notice from repeating. Workers read the residents under the store's lock. */
-    pp_lock(&folder->store->lock);
-    pp_record_drop(&folder->residents, definition);
-    pp_unlock(&folder->store->lock);
+    for (size_t i = 0; i < folder->doubted.count; i++)
+        if (strcmp(folder->doubted.items[i], definition) == 0)
+            return true;
+
+    const char *remembered = pp_arena_copy(&folder->arena, bytes_of(definition));
+    if (!remembered || !PUSH(folder->doubted, remembered))
+        return FAIL_MEMORY(error);
     return pp_store_notify(folder->store, definition,
                            "it names samples that this run has scaled, and its gains were not rewritten", error);
 }
@@ -176,9 +230,17 @@ static bool replace(Folder *folder, const Delivery *delivery, OutputFile *file, 
     return pp_output_publish(file, may_overwrite(folder->store, delivery->owner), error);
 }
 
-/* The folder may have changed since the delivery was admitted. If nothing comes of it, all is put back. */
+/* The folder may have changed since the delivery was admitted: another run may even have made the same copy. If nothing
+ * comes of the delivery, all is put back. */
 static bool make_way_and_publish(Folder *folder, Delivery delivery, OutputFile *file, Error *error)
 {
+    bool is_in_place = false;
+    const bool is_copy = delivery.kind == PIPEPREP_KIND_OTHER;
+    if (is_copy && !pp_contents_match(folder->store, delivery.relative, delivery.hash, &is_in_place, error))
+        return false;
+    if (is_in_place)
+        return true;
+
     const size_t earlier_asides = folder->asides.count;
     Workspace workspace = {0};
     bool ok = check_owner(folder, &delivery, &workspace, error);

@@ -95,6 +95,13 @@ static bool note_unreadable(Census *census, const char *route, Error *error)
     if (route_leads_outside(route) || is_output(census, route))
         return true;
 
+    /* Another run may have set it aside since it was listed. */
+    bool is_there;
+    if (!pp_contents_exists(folder->store, route, &is_there, error))
+        return false;
+    if (!is_there)
+        return true;
+
     const char *kept = pp_arena_copy(&folder->arena, bytes_of(route));
     if (!kept || !PUSH(folder->unreadable, kept))
         return FAIL_MEMORY(error);

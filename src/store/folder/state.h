@@ -29,6 +29,7 @@ typedef struct {
     Lock turn;
     FolderLock lock;
     LIST(Aside) asides;
+    Strings doubted; /* the residents that have been warned of */
     Arena arena;
 } Folder;
 

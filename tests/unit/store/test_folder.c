@@ -181,6 +181,73 @@ TEST(a_recording_that_appears_at_the_last_moment_is_not_replaced)
     close_session(&session);
 }
 
+TEST(an_output_that_is_edited_at_the_last_moment_is_kept)
+{
+    Session session;
+    open_session(&session);
+    Error error;
+    assert_true(pp_record_add(&session.store.record, &(RecordEntry){.path = "a.wav", .is_sample = true}, &error));
+    write_file("out/a.wav", bytes_of(""));
+    const Delivery sample = admitted(&session, "a.wav", "new", 20);
+    assert_int_equal(sample.owner, OWNER_PIPEPREP);
+    write_file("out/a.wav", bytes_of("edited"));
+
+    assert_int_equal(put(&session, sample), PIPEPREP_OK);
+    assert_holds("out/a.wav", "new");
+    assert_true(exists("out/a.wav.1.kept"));
+    assert_holds("out/a.wav.1.kept", "edited");
+    close_session(&session);
+}
+
+static bool open_after_it_has_gone(Store *store, const char *relative, StoreFile *file, Error *error)
+{
+    assert_true(remove_entry("out/a.wav"));
+    return pp_contents_open_in_tree(store, relative, file, error);
+}
+
+TEST(a_file_that_another_run_moves_away_is_nobodys)
+{
+    Session session;
+    open_session(&session);
+    write_file("out/a.wav", bytes_of("old"));
+    const StoreKind *usual = session.store.kind;
+    StoreKind overtaken = *usual;
+    overtaken.open_file = open_after_it_has_gone;
+    session.store.kind = &overtaken;
+
+    assert_int_equal(admitted(&session, "a.wav", "new", 20).owner, OWNER_NONE);
+    session.store.kind = usual;
+    close_session(&session);
+}
+
+TEST(a_companion_that_another_run_has_just_copied_is_in_nobodys_way)
+{
+    Session session;
+    open_session(&session);
+    Delivery companion = admitted(&session, "README.txt", "about", FIT_OF_A_COPY);
+    companion.kind = PIPEPREP_KIND_OTHER;
+    write_file("out/README.txt", bytes_of("about"));
+
+    assert_int_equal(put(&session, companion), PIPEPREP_OK);
+    assert_int_equal(session.warnings.lines.count, 0);
+    close_session(&session);
+    assert_int_equal(count_files("out"), 1);
+}
+
+TEST(a_record_that_cannot_be_opened_does_not_count_as_empty)
+{
+    Session session;
+    open_session(&session);
+    put_definition(&session, "gains", 10);
+    const Delivery sample = admitted(&session, "a.wav", "louder", 20);
+    assert_true(remove_entry("out/" RECORD_NAME));
+    make_folder("out/" RECORD_NAME);
+
+    assert_int_equal(put(&session, sample), PIPEPREP_ERROR_FILE);
+    assert_false(exists("out/a.wav"));
+    close_session(&session);
+}
+
 TEST(a_copy_never_replaces_an_earlier_one)
 {
     make_folder("out");
@@ -223,6 +290,10 @@ int main(void)
         TEST_IN_SCRATCH(a_definition_stays_for_a_sample_that_still_fits),
         TEST_IN_SCRATCH(a_sample_that_cannot_be_finished_disturbs_nothing),
         TEST_IN_SCRATCH(a_recording_that_appears_at_the_last_moment_is_not_replaced),
+        TEST_IN_SCRATCH(an_output_that_is_edited_at_the_last_moment_is_kept),
+        TEST_IN_SCRATCH(a_file_that_another_run_moves_away_is_nobodys),
+        TEST_IN_SCRATCH(a_companion_that_another_run_has_just_copied_is_in_nobodys_way),
+        TEST_IN_SCRATCH(a_record_that_cannot_be_opened_does_not_count_as_empty),
         TEST_IN_SCRATCH(a_copy_never_replaces_an_earlier_one),
         TEST_IN_SCRATCH(a_run_waits_while_another_has_the_folder_alone),
     };
