@@ -223,8 +223,23 @@ bool pp_output_check_replaceable(const OutputFolder *folder, const char *relativ
     return ok;
 }
 
+/* Other systems remove a read-only file without complaint. */
+static void make_writable(const char *path)
+{
+    const DWORD attributes = pp_attributes(path);
+    if (attributes == INVALID_FILE_ATTRIBUTES || !(attributes & FILE_ATTRIBUTE_READONLY))
+        return;
+
+    wchar_t *native = pp_native_path(path);
+    if (native)
+        SetFileAttributesW(native, FILE_ATTRIBUTE_NORMAL);
+    free(native);
+}
+
 static bool delete_patiently(const char *path, Error *error)
 {
+    make_writable(path);
+
     Patience patience = {0};
     while (!pp_delete_file(path)) {
         const int code = explain_refusal(last_error(), path);
