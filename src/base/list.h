@@ -29,6 +29,8 @@ void *pp_list_grow(void *items, size_t count, size_t *capacity, size_t item_size
 typedef LIST(size_t) Indices;
 typedef LIST(const char *) Strings;
 
+bool pp_strings_have(const Strings *strings, const char *text);
+
 /* For sorting Strings by their bytes. */
 int pp_compare_strings(const void *a, const void *b);
 

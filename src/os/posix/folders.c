@@ -37,10 +37,12 @@ bool pp_make_durable(int descriptor, Error *error)
     return FAIL_SYSTEM(error, PIPEPREP_ERROR_STORAGE, errno, "cannot sync");
 }
 
-static bool is_symlink_in(int folder, const char *name)
+mode_t pp_mode_in(int folder, const char *name)
 {
     struct stat status;
-    return fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0 && S_ISLNK(status.st_mode);
+    if (fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) != 0)
+        return 0;
+    return status.st_mode;
 }
 
 static bool create_subfolder(int parent, const char *name, bool sync, Error *error)
@@ -71,7 +73,7 @@ static int open_subfolder(int parent, const char *name, Descent how, Error *erro
         return child;
 
     const int code = errno;
-    if (!how.follow_symlinks && is_symlink_in(parent, name))
+    if (!how.follow_symlinks && S_ISLNK(pp_mode_in(parent, name)))
         pp_set_error(error, PIPEPREP_ERROR_FILE, "'%s' in the output folder is a symlink, which is not followed", name);
     else
         pp_fail_creating(error, code, "cannot create the output's folder");

@@ -5,10 +5,15 @@
 #include "base/buffer.h"
 #include "os/failure.h"
 
+#include <sys/types.h>
+
 /* Sets the error for a failure to create something, and returns false. */
 bool pp_fail_creating(Error *error, int code, const char *action);
 
 bool pp_make_durable(int descriptor, Error *error);
+
+/* The mode of what has that name, without following a symlink. It is 0 if the system cannot tell. */
+mode_t pp_mode_in(int folder, const char *name);
 
 typedef struct {
     bool create, follow_symlinks, sync;

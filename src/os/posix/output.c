@@ -137,20 +137,12 @@ static bool is_mount_point(int folder, const char *name)
 #endif
 }
 
-static bool is_folder(int folder, const char *name)
-{
-    struct stat status;
-    if (fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) != 0)
-        return false;
-    return S_ISDIR(status.st_mode);
-}
-
 static bool check_name_can_be_taken(int folder, const char *name, Error *error)
 {
     if (is_mount_point(folder, name))
         return FAIL(error, PIPEPREP_ERROR_FILE,
                     "cannot replace the old file: it is a mount point; mount its folder instead");
-    if (is_folder(folder, name))
+    if (S_ISDIR(pp_mode_in(folder, name)))
         return true;
 
     /* Removing a file as if it were a folder always fails, but Linux first checks that it may be removed at all. */

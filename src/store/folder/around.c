@@ -5,9 +5,8 @@
 
 static bool is_known(const Around *around, const char *folder)
 {
-    for (size_t i = 0; i < around->above.count; i++)
-        if (strcmp(around->above.items[i], folder) == 0)
-            return true;
+    if (pp_strings_have(&around->above, folder))
+        return true;
     return strcmp(around->real, folder) == 0;
 }
 

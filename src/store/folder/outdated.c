@@ -53,9 +53,8 @@ static bool is_one_file(const Store *store, const char *relative, const char *ot
 
 static bool add_once(Strings *paths, const char *path, Error *error)
 {
-    for (size_t i = 0; i < paths->count; i++)
-        if (strcmp(paths->items[i], path) == 0)
-            return true;
+    if (pp_strings_have(paths, path))
+        return true;
     if (!PUSH(*paths, path))
         return FAIL_MEMORY(error);
     return true;

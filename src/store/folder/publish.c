@@ -179,9 +179,8 @@ static bool publish_in_passing(Folder *folder, const Delivery *delivery, OutputF
 /* The definition stays a resident, since another of its samples may yet make it wrong. */
 static bool doubt(Folder *folder, const char *definition, Error *error)
 {
-    for (size_t i = 0; i < folder->doubted.count; i++)
-        if (strcmp(folder->doubted.items[i], definition) == 0)
-            return true;
+    if (pp_strings_have(&folder->doubted, definition))
+        return true;
 
     const char *remembered = pp_arena_copy(&folder->arena, bytes_of(definition));
     if (!remembered || !PUSH(folder->doubted, remembered))
